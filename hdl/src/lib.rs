@@ -1,1 +1,52 @@
-//! Part of slotbar.
+//! The gateware of the slotbar switch, written in rust-hdl.
+//!
+//! ```text
+//!            receive clock           |          transmit clock
+//!  pins -> receiver -> ring ---------+--> crossbar -> stretcher -> finisher -> pins
+//!                        |                  ^   ^
+//!  ......................|..................|...|.....................................
+//!  core clock            v                  |   ring
+//!                     deframer     timetable    ^
+//!                        |              |       |
+//!                        +-> buffer -> queue -> serialiser
+//!                        +-> forwarder -^
+//! ```
+//!
+//! The upper half is the red path and the lower half the green path. [`verilog`] emits the
+//! product, [`Image`] turns a [`Schedule`] into register contents, and [`Native`] steps the same
+//! blocks inside rust-hdl. This crate opens no file and names no vendor cell.
+
+// rust-hdl turns `for i in 0..n` into Verilog but no iterator, has no compound assignment, and
+// translates no method but its own.
+#![allow(
+    clippy::needless_range_loop,
+    clippy::assign_op_pattern,
+    clippy::manual_range_contains
+)]
+
+mod crossing;
+mod export;
+mod green;
+pub mod guard;
+mod hardware;
+mod image;
+mod management;
+mod native;
+mod parts;
+mod pins;
+mod port;
+mod red;
+mod schedule;
+mod switch;
+#[cfg(test)]
+mod testing;
+mod time;
+
+pub use export::verilog;
+pub use hardware::{Error, Hardware, PortKind, Size};
+pub use image::Image;
+pub use management::counter::Counter;
+pub use management::map::Register;
+pub use native::Native;
+pub use pins::{Inputs, Outputs, PortInputs, PortOutputs};
+pub use schedule::{Schedule, Window};

@@ -1,0 +1,24 @@
+//! Every clock crossing of the switch. There are two kinds.
+//!
+//! A level crosses through a [`Synchroniser`]. Its source must be a register, and its bits may
+//! arrive a clock apart.
+//!
+//! A frame crosses through a [`Ring`] of eight symbols. The writer starts each frame at slot 0 and
+//! raises a flag with it. A reader synchronises the flag, and then follows at its own clock with no
+//! further handshake. The contract:
+//!
+//! - A reader takes each slot 40 ns or more after it was written, and before it is written again.
+//! - The two clocks are within 200 ppm, so they drift by at most 24.5 ns over the longest frame.
+//! - That leaves 15 ns for the path from a slot to the reader's registers, which the build checks.
+//!
+//! With a shared clock both blocks are plain wires.
+
+mod packer;
+mod ring;
+mod sampler;
+mod synchroniser;
+
+pub(crate) use packer::Packer;
+pub(crate) use ring::{Ring, RingSlot, RingView};
+pub(crate) use sampler::Sampler;
+pub(crate) use synchroniser::{Stages, Synchroniser};

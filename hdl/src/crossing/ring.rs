@@ -1,0 +1,154 @@
+//! The writing end of a frame crossing, and the multiplexer with which readers look into it.
+//!
+//! A symbol is in the ring one clock after it is offered. Between frames the ring fills with idle
+//! symbols, so a reader that lost its place still comes to an end.
+
+use crate::hardware::PortKind;
+use crate::parts::{Symbol, build, constant};
+use rust_hdl::prelude::*;
+
+/// The contents of a ring, as one plane of eight slots for each bit of a symbol.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct RingView {
+    pub data_0: Bits<8>,
+    pub data_1: Bits<8>,
+    pub data_2: Bits<8>,
+    pub data_3: Bits<8>,
+    pub valid: Bits<8>,
+    pub error: Bits<8>,
+}
+
+#[derive(LogicBlock)]
+pub(crate) struct Ring {
+    pub clock: Signal<In, Clock>,
+    /// `symbol` is to be written in this clock.
+    pub step: Signal<In, Bit>,
+    pub symbol: Signal<In, Symbol>,
+    /// The frame is meant for the crossbar.
+    pub mark: Signal<In, Bit>,
+    pub view: Signal<Out, RingView>,
+    /// Rises as a frame's first symbol is written.
+    pub active: Signal<Out, Bit>,
+    /// The same, for a marked frame only.
+    pub marked: Signal<Out, Bit>,
+    slots: DFF<RingView>,
+    pointer: DFF<Bits<3>>,
+    was_valid: DFF<Bit>,
+    was_marked: DFF<Bit>,
+    slot: Signal<Local, Bits<3>>,
+    chosen: Signal<Local, Bits<8>>,
+    data: Signal<Local, Bits<4>>,
+    written: Signal<Local, RingView>,
+    direct: Constant<Bit>,
+    one: Constant<Bits<8>>,
+}
+
+impl Ring {
+    pub fn new(kind: PortKind) -> Self {
+        build!(direct: Constant::new(kind == PortKind::RmiiShared), one: constant(1);
+            clock, step, symbol, mark, view, active, marked, slots, pointer, was_valid, was_marked,
+            slot, chosen, data, written)
+    }
+}
+
+impl Logic for Ring {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, slots, pointer, was_valid, was_marked);
+        self.slot.next = self.pointer.q.val();
+        if self.direct.val() || (self.symbol.val().valid && !self.was_valid.q.val()) {
+            self.slot.next = 0.into();
+        }
+        self.chosen.next = self.one.val() << self.slot.val();
+        self.data.next = self.symbol.val().data;
+        self.written.next.data_0 = self.slots.q.val().data_0 & !self.chosen.val();
+        self.written.next.data_1 = self.slots.q.val().data_1 & !self.chosen.val();
+        self.written.next.data_2 = self.slots.q.val().data_2 & !self.chosen.val();
+        self.written.next.data_3 = self.slots.q.val().data_3 & !self.chosen.val();
+        self.written.next.valid = self.slots.q.val().valid & !self.chosen.val();
+        self.written.next.error = self.slots.q.val().error & !self.chosen.val();
+        if self.data.val().get_bit(0) {
+            self.written.next.data_0 = self.slots.q.val().data_0 | self.chosen.val();
+        }
+        if self.data.val().get_bit(1) {
+            self.written.next.data_1 = self.slots.q.val().data_1 | self.chosen.val();
+        }
+        if self.data.val().get_bit(2) {
+            self.written.next.data_2 = self.slots.q.val().data_2 | self.chosen.val();
+        }
+        if self.data.val().get_bit(3) {
+            self.written.next.data_3 = self.slots.q.val().data_3 | self.chosen.val();
+        }
+        if self.symbol.val().valid {
+            self.written.next.valid = self.slots.q.val().valid | self.chosen.val();
+        }
+        if self.symbol.val().error {
+            self.written.next.error = self.slots.q.val().error | self.chosen.val();
+        }
+        if self.direct.val() {
+            self.view.next = self.written.val();
+            self.active.next = self.symbol.val().valid;
+            self.marked.next = self.mark.val();
+        } else {
+            if self.step.val() {
+                self.slots.d.next = self.written.val();
+                self.pointer.d.next = self.slot.val() + 1;
+                self.was_valid.d.next = self.symbol.val().valid;
+                self.was_marked.d.next = self.mark.val();
+            }
+            self.view.next = self.slots.q.val();
+            self.active.next = self.was_valid.q.val();
+            self.marked.next = self.was_marked.q.val();
+        }
+    }
+}
+
+/// Picks one slot of a ring. No clock and no latency.
+#[derive(LogicBlock)]
+pub(crate) struct RingSlot {
+    pub view: Signal<In, RingView>,
+    pub slot: Signal<In, Bits<3>>,
+    pub symbol: Signal<Out, Symbol>,
+    at: Signal<Local, Bits<3>>,
+    plane: Signal<Local, Bits<8>>,
+    data: Signal<Local, Bits<4>>,
+    slot_mask: Constant<Bits<3>>,
+    data_mask: Constant<Bits<4>>,
+}
+
+impl RingSlot {
+    pub fn new(kind: PortKind) -> Self {
+        build!(slot_mask: constant(if kind == PortKind::RmiiShared { 0 } else { 7 }),
+            data_mask: constant((1 << kind.symbol_bits()) - 1);
+            view, slot, symbol, at, plane, data)
+    }
+}
+
+impl Logic for RingSlot {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.at.next = self.slot.val() & self.slot_mask.val();
+        self.data.next = 0.into();
+        self.plane.next = self.view.val().data_0;
+        if self.plane.val().get_bit(self.at.val().index()) {
+            self.data.next = self.data.val() | 1;
+        }
+        self.plane.next = self.view.val().data_1;
+        if self.plane.val().get_bit(self.at.val().index()) {
+            self.data.next = self.data.val() | 2;
+        }
+        self.plane.next = self.view.val().data_2;
+        if self.plane.val().get_bit(self.at.val().index()) {
+            self.data.next = self.data.val() | 4;
+        }
+        self.plane.next = self.view.val().data_3;
+        if self.plane.val().get_bit(self.at.val().index()) {
+            self.data.next = self.data.val() | 8;
+        }
+        self.symbol.next.data = self.data.val() & self.data_mask.val();
+        self.plane.next = self.view.val().valid;
+        self.symbol.next.valid = self.plane.val().get_bit(self.at.val().index());
+        self.plane.next = self.view.val().error;
+        self.symbol.next.error = self.plane.val().get_bit(self.at.val().index());
+    }
+}

@@ -1,0 +1,73 @@
+//! Reads an ingress ring on the core clock and gives its frames as di-bits, one each clock.
+//!
+//! A symbol comes out two to three clocks after it was written, or after one with a shared clock.
+//! If the port's clock stops in a frame, that frame never ends until the clock returns.
+
+use super::{RingSlot, RingView, Stages, Synchroniser};
+use crate::hardware::PortKind;
+use crate::parts::{Symbol, build};
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock)]
+pub(crate) struct Sampler {
+    pub clock: Signal<In, Clock>,
+    pub view: Signal<In, RingView>,
+    pub active: Signal<In, Bit>,
+    pub marked: Signal<In, Bit>,
+    pub dibit: Signal<Out, Symbol>,
+    /// The frame took the red path. Certain from its second di-bit until a few before its last.
+    pub red: Signal<Out, Bit>,
+    active_here: Synchroniser<Bit>,
+    marked_here: Synchroniser<Bit>,
+    reader: RingSlot,
+    was_active: DFF<Bit>,
+    count: DFF<Bits<4>>,
+    held: DFF<Symbol>,
+    data: Signal<Local, Bits<4>>,
+    nibbles: Constant<Bit>,
+}
+
+impl Sampler {
+    pub fn new(kind: PortKind) -> Self {
+        build!(active_here: Synchroniser::new(Stages::between(kind)),
+            marked_here: Synchroniser::new(Stages::between(kind)),
+            reader: RingSlot::new(kind),
+            nibbles: Constant::new(kind == PortKind::Mii);
+            clock, view, active, marked, dibit, red, was_active, count, held, data)
+    }
+}
+
+impl Logic for Sampler {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, was_active, count, held);
+        clock!(self, clock, active_here, marked_here);
+        self.active_here.foreign.next = self.active.val();
+        self.marked_here.foreign.next = self.marked.val();
+        self.was_active.d.next = self.active_here.settled.val();
+        self.reader.view.next = self.view.val();
+        if self.nibbles.val() {
+            self.reader.slot.next = self.count.q.val().get_bits::<3>(1);
+        } else {
+            self.reader.slot.next = self.count.q.val().get_bits::<3>(0);
+        }
+        self.data.next = self.reader.symbol.val().data;
+        if self.nibbles.val() && self.count.q.val().get_bit(0) {
+            self.data.next = self.data.val() >> 2;
+        }
+        self.held.d.next.data = 0.into();
+        self.held.d.next.valid = false;
+        self.held.d.next.error = false;
+        self.count.d.next = 0.into();
+        if self.held.q.val().valid || (self.active_here.settled.val() && !self.was_active.q.val()) {
+            self.held.d.next.data = self.data.val() & 3;
+            self.held.d.next.valid = self.reader.symbol.val().valid;
+            self.held.d.next.error = self.reader.symbol.val().error;
+            if self.reader.symbol.val().valid {
+                self.count.d.next = self.count.q.val() + 1;
+            }
+        }
+        self.dibit.next = self.held.q.val();
+        self.red.next = self.marked_here.settled.val();
+    }
+}

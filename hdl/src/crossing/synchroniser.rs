@@ -1,0 +1,88 @@
+//! Brings levels into the domain of `clock`. The latency is that of its [`Stages`], counted from
+//! the first edge after the change. A level shorter than a clock may be missed.
+
+use crate::hardware::PortKind;
+use crate::parts::{build, several};
+use rust_hdl::prelude::*;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Stages {
+    /// The source is on the same clock: a wire.
+    None,
+    /// Two registers: the output changes one clock after the first edge.
+    Two,
+    /// The second register is on the falling edge: half a clock. For 25 MHz, where that leaves
+    /// about as long to settle as a whole clock does at 50 MHz.
+    Half,
+}
+
+impl Stages {
+    /// What a level needs to pass between the core and a port of this kind.
+    pub fn between(kind: PortKind) -> Self {
+        match kind {
+            PortKind::RmiiShared => Stages::None,
+            PortKind::Rmii | PortKind::Mii => Stages::Two,
+        }
+    }
+}
+
+#[derive(LogicBlock)]
+pub(crate) struct Synchroniser<T: Synth> {
+    pub clock: Signal<In, Clock>,
+    pub foreign: Signal<In, T>,
+    pub settled: Signal<Out, T>,
+    carried: Signal<Local, T>,
+    rising: Vec<DFF<T>>,
+    falling: Vec<DFF<T>>,
+}
+
+impl<T: Synth> Synchroniser<T> {
+    pub fn new(stages: Stages) -> Self {
+        let (rising, falling) = match stages {
+            Stages::None => (0, 0),
+            Stages::Two => (2, 0),
+            Stages::Half => (1, 1),
+        };
+        build!(rising: several(rising), falling: several(falling); clock, foreign, settled, carried)
+    }
+}
+
+impl<T: Synth> Logic for Synchroniser<T> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.carried.next = self.foreign.val();
+        for i in 0..self.rising.len() {
+            self.rising[i].clock.next = self.clock.val();
+            self.rising[i].d.next = self.carried.val();
+            self.carried.next = self.rising[i].q.val();
+        }
+        for i in 0..self.falling.len() {
+            self.falling[i].clock.next = !self.clock.val();
+            self.falling[i].d.next = self.carried.val();
+            self.carried.next = self.falling[i].q.val();
+        }
+        self.settled.next = self.carried.val();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::settle;
+
+    #[test]
+    fn takes_the_stated_number_of_edges() {
+        for (stages, edges) in [(Stages::None, 0), (Stages::Half, 2), (Stages::Two, 3)] {
+            let mut block = Synchroniser::<Bit>::new(stages);
+            settle(&mut block);
+            block.foreign.next = true;
+            settle(&mut block);
+            for _ in 0..edges {
+                assert!(!block.settled.val());
+                block.clock.next = !block.clock.val();
+                settle(&mut block);
+            }
+            assert!(block.settled.val());
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Emits the Verilog: rust-hdl's modules, and two wrappers that give the pins plain names.
+
+use crate::hardware::{Hardware, MAX_PORTS, PortKind};
+use crate::image::Image;
+use crate::switch::Switch;
+use rust_hdl::prelude::*;
+
+/// The name of rust-hdl's top module, and the start of the name of every module below it.
+const CORE: &str = "slotbar_core";
+
+struct Pin {
+    name: String,
+    output: bool,
+    width: usize,
+    /// It is a pin of `slotbar` as well as of `slotbar_switch`.
+    outer: bool,
+}
+
+fn pins(hardware: &Hardware) -> Vec<Pin> {
+    let mut pins = Vec::new();
+    let mut add = |prefix: &str, output, outer, list: &[(&str, usize)]| {
+        pins.extend(list.iter().map(|&(name, width)| Pin {
+            name: format!("{prefix}{name}"),
+            output,
+            width,
+            outer,
+        }));
+    };
+    add("", false, true, &[("clk", 1), ("rst", 1), ("uart_rx", 1)]);
+    add("", true, true, &[("uart_tx", 1), ("cycle_start", 1)]);
+    add("bus_", false, false, &[("request", 1), ("write", 1)]);
+    add("bus_", false, false, &[("address", 16), ("write_data", 16)]);
+    add("bus_", true, false, &[("ready", 1), ("read_data", 16)]);
+    let bits = hardware.kind().symbol_bits();
+    for port in 0..hardware.ports() {
+        let p = format!("p{port}_");
+        let (inputs, outputs): (&[_], &[_]) = match hardware.kind() {
+            PortKind::RmiiShared => (&[("crs_dv", 1)], &[]),
+            PortKind::Rmii => (&[("ref_clk", 1), ("crs_dv", 1)], &[]),
+            PortKind::Mii => (
+                &[("rx_clk", 1), ("tx_clk", 1), ("rx_dv", 1)],
+                &[("tx_er", 1)],
+            ),
+        };
+        add(&p, false, true, inputs);
+        add(
+            &p,
+            false,
+            true,
+            &[("rxd", bits), ("rx_er", 1), ("link_up", 1)],
+        );
+        add(&p, true, true, &[("tx_en", 1), ("txd", bits)]);
+        add(&p, true, true, outputs);
+        add(&p, true, false, &[("ingress_red", 1), ("egress_phase", 2)]);
+    }
+    pins
+}
+
+fn list(items: impl IntoIterator<Item = String>, indent: &str) -> String {
+    let lines: Vec<_> = items.into_iter().map(|i| format!("{indent}{i}")).collect();
+    lines.join(",\n")
+}
+
+fn header<'a>(module: &str, pins: impl Iterator<Item = &'a Pin>) -> String {
+    let declarations = pins.map(|pin| {
+        let direction = if pin.output { "output" } else { "input " };
+        let range = match pin.width {
+            1 => String::new(),
+            width => format!("[{}:0] ", width - 1),
+        };
+        format!("{direction} wire {range}{}", pin.name)
+    });
+    format!("module {module} (\n{}\n);\n", list(declarations, "    "))
+}
+
+fn outer_module(pins: &[Pin]) -> String {
+    let connections = pins.iter().map(|pin| match (pin.outer, pin.output) {
+        (true, _) => format!(".{0}({0})", pin.name),
+        (false, true) => format!(".{}()", pin.name),
+        (false, false) => format!(".{}({}'d0)", pin.name, pin.width),
+    });
+    format!(
+        "{}    slotbar_switch switch_0 (\n{}\n    );\nendmodule\n",
+        header("slotbar", pins.iter().filter(|pin| pin.outer)),
+        list(connections, "        ")
+    )
+}
+
+/// A structure's first field is in its lowest bits, so the concatenations here run backwards.
+fn switch_module(hardware: &Hardware, pins: &[Pin]) -> String {
+    let kind = hardware.kind();
+    let links = (0..MAX_PORTS)
+        .rev()
+        .map(|port| match port < hardware.ports() {
+            true => format!("p{port}_link_up"),
+            false => "1'b0".to_owned(),
+        });
+    let mut connections = vec![
+        ".clock(clk), .reset(rst), .cycle_start(cycle_start)".to_owned(),
+        ".uart_rx(uart_rx), .uart_tx(uart_tx)".to_owned(),
+        ".request({bus_request, bus_write, bus_write_data, bus_address})".to_owned(),
+        ".reply({bus_ready, bus_read_data})".to_owned(),
+        format!(".link_up({{{}}})", links.collect::<Vec<_>>().join(", ")),
+    ];
+    let mut wires = String::new();
+    for n in 0..hardware.ports() {
+        let (rx_clock, tx_clock) = match kind {
+            PortKind::RmiiShared => ("clk".to_owned(), "clk".to_owned()),
+            PortKind::Rmii => (format!("p{n}_ref_clk"), format!("p{n}_ref_clk")),
+            PortKind::Mii => (format!("p{n}_rx_clk"), format!("p{n}_tx_clk")),
+        };
+        wires += &format!(
+            "    wire [5:0] p{n}_tx;\n    assign p{n}_txd = p{n}_tx[{}:0];\n    \
+             assign p{n}_tx_en = p{n}_tx[4];\n",
+            kind.symbol_bits() - 1
+        );
+        let valid = if kind == PortKind::Mii {
+            wires += &format!("    assign p{n}_tx_er = p{n}_tx[5];\n");
+            format!("p{n}_rx_dv")
+        } else {
+            format!("p{n}_crs_dv, 2'b00")
+        };
+        connections.extend([
+            format!(".rx_clock${n}({rx_clock}), .tx_clock${n}({tx_clock})"),
+            format!(".rx${n}({{p{n}_rx_er, {valid}, p{n}_rxd}}), .tx${n}(p{n}_tx)"),
+            format!(".ingress_red${n}(p{n}_ingress_red), .egress_phase${n}(p{n}_egress_phase)"),
+        ]);
+    }
+    format!(
+        "{}{wires}    {CORE} core (\n{}\n    );\nendmodule\n",
+        header("slotbar_switch", pins.iter()),
+        list(connections, "        ")
+    )
+}
+
+/// The switch as one self-contained Verilog-2005 file, with no vendor cells.
+///
+/// The top module is `slotbar`. Inside it, `slotbar_switch` has the same pins, the register bus
+/// and each port's phase. With an `image` the table runs from reset; with none the switch is a
+/// plain one until it is loaded.
+///
+/// # Panics
+/// If the image was made for other hardware.
+pub fn verilog(hardware: &Hardware, image: Option<&Image>) -> String {
+    let mut modules = ModuleDefines::default();
+    Switch::new(hardware, image).accept(CORE, &mut modules);
+    let pins = pins(hardware);
+    // rust-hdl writes every literal as 32 bits, and its `case` statements follow defaults.
+    format!(
+        "// slotbar {}: {} ports, {:?}, {:?} sizes. Generated; do not edit.\n\
+         /* verilator lint_off WIDTH */\n/* verilator lint_off UNOPTFLAT */\n\
+         /* verilator lint_off CASEINCOMPLETE */\n/* verilator lint_off UNSIGNED */\n\
+         /* verilator lint_off CMPCONST */\n\n{}\n{}{}\n",
+        env!("CARGO_PKG_VERSION"),
+        hardware.ports(),
+        hardware.kind(),
+        hardware.size(),
+        outer_module(&pins),
+        switch_module(hardware, &pins),
+        modules.defines()
+    )
+}

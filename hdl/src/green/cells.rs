@@ -1,0 +1,166 @@
+//! Keeps the links between cells, and the list of free ones. Each request takes three clocks.
+//!
+//! A link holds the next cell and how many egresses have started on this one. A cell is freed as
+//! its last reader *starts* on it. That is safe because readers and writers both move one word in
+//! eight clocks, so its next writer stays behind; and it is what lets 8 KiB carry four ports of
+//! full-size frames. After reset the block takes one clock a cell to free them all.
+
+use crate::hardware::Hardware;
+use crate::parts::{Ram, build, constant, several};
+use rust_hdl::prelude::*;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct CellRequest {
+    /// The cell.
+    pub number: Bits<10>,
+    /// From a writer: 1 to link the new cell to this one. From a fetcher: how many other readers
+    /// the cell has.
+    pub detail: Bits<3>,
+    pub valid: Bit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum CellWork {
+    Pick,
+    FreeAll,
+    ReadFree,
+    Allocate,
+    ReadLink,
+    Follow,
+    Discard,
+}
+
+#[derive(LogicBlock)]
+pub(super) struct Cells {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    /// Each writer asks for a free cell.
+    pub allocations: Vec<Signal<In, CellRequest>>,
+    pub allocated: Vec<Signal<Out, Bit>>,
+    pub free_cell: Signal<Out, Bits<10>>,
+    /// Each fetcher says that it has started on a cell, and asks for the next.
+    pub follows: Vec<Signal<In, CellRequest>>,
+    pub followed: Vec<Signal<Out, Bit>>,
+    pub next_cell: Signal<Out, Bits<10>>,
+    /// The forwarder frees a whole chain, which nobody has read.
+    pub discard: Signal<In, Bit>,
+    pub discard_head: Signal<In, Bits<10>>,
+    pub discard_tail: Signal<In, Bits<10>>,
+    pub discarded: Signal<Out, Bit>,
+    /// Bits 2 to 0 count the readers; the rest is the next cell.
+    links: Ram,
+    work: DFF<CellWork>,
+    client: DFF<Bits<3>>,
+    request: DFF<CellRequest>,
+    /// The first free cell, or the number of cells if there is none.
+    free: DFF<Bits<11>>,
+    asked: Signal<Local, CellRequest>,
+    link: Signal<Local, Bits<11>>,
+    readers: Signal<Local, Bits<3>>,
+    count: Constant<Bits<11>>,
+    link_mask: Constant<Bits<11>>,
+    cell_mask: Constant<Bits<10>>,
+}
+
+impl Cells {
+    pub fn new(hardware: &Hardware) -> Self {
+        let (ports, cells) = (hardware.ports(), hardware.cells());
+        build!(allocations: several(ports), allocated: several(ports), follows: several(ports),
+            followed: several(ports), links: Ram::new(cells, 4 + cells.ilog2() as usize),
+            count: constant(cells as u64), link_mask: constant(2 * cells as u64 - 1),
+            cell_mask: constant(cells as u64 - 1);
+            clock, reset, free_cell, next_cell, discard, discard_head, discard_tail, discarded,
+            work, client, request, free, asked, link, readers)
+    }
+}
+
+impl Logic for Cells {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, work, client, request, free);
+        clock!(self, clock, links);
+        self.link.next = self.links.read_data.val().get_bits::<11>(3) & self.link_mask.val();
+        self.readers.next = self.links.read_data.val().get_bits::<3>(0);
+        self.links.read_address.next = bit_cast::<16, 10>(self.request.q.val().number);
+        self.links.write.next = true;
+        self.links.write_address.next = bit_cast::<16, 10>(self.request.q.val().number);
+        self.links.write_data.next = bit_cast::<16, 11>(self.free.q.val()) << 3;
+        self.work.d.next = CellWork::Pick;
+        self.asked.next = self.request.q.val();
+        match self.work.q.val() {
+            CellWork::FreeAll => {
+                // From the last cell down, each is pushed on the list.
+                self.free.d.next = bit_cast::<11, 10>(self.request.q.val().number);
+                self.request.d.next.number =
+                    (self.request.q.val().number - 1) & self.cell_mask.val();
+                if self.request.q.val().number != 0 {
+                    self.work.d.next = CellWork::FreeAll;
+                }
+            }
+            CellWork::ReadFree => {
+                self.links.write.next = false;
+                self.links.read_address.next = bit_cast::<16, 11>(self.free.q.val());
+                self.work.d.next = CellWork::Allocate;
+            }
+            CellWork::Allocate => {
+                self.links.write.next = self.request.q.val().detail != 0;
+                self.free.d.next = self.link.val();
+            }
+            CellWork::ReadLink => {
+                self.links.write.next = false;
+                self.work.d.next = CellWork::Follow;
+            }
+            CellWork::Follow => {
+                if self.readers.val() == self.request.q.val().detail {
+                    self.free.d.next = bit_cast::<11, 10>(self.request.q.val().number);
+                } else {
+                    self.readers.next = self.readers.val() + 1;
+                    self.links.write_data.next = (bit_cast::<16, 11>(self.link.val()) << 3)
+                        | bit_cast::<16, 3>(self.readers.val());
+                }
+            }
+            CellWork::Discard => {
+                self.free.d.next =
+                    bit_cast::<11, 10>(self.discard_head.val() & self.cell_mask.val());
+            }
+            _ => {
+                // Later requests win. None can starve, as each client asks about once in 256 clocks.
+                self.links.write.next = false;
+                self.request.d.next.number = self.discard_tail.val() & self.cell_mask.val();
+                if self.discard.val() {
+                    self.work.d.next = CellWork::Discard;
+                }
+                for i in 0..self.allocations.len() {
+                    self.asked.next = self.allocations[i].val();
+                    if self.asked.val().valid && (self.free.q.val() & self.count.val()) == 0 {
+                        self.request.d.next = self.asked.val();
+                        self.client.d.next = i.to_bits();
+                        self.work.d.next = CellWork::ReadFree;
+                    }
+                }
+                for i in 0..self.follows.len() {
+                    self.asked.next = self.follows[i].val();
+                    if self.asked.val().valid {
+                        self.request.d.next = self.asked.val();
+                        self.client.d.next = i.to_bits();
+                        self.work.d.next = CellWork::ReadLink;
+                    }
+                }
+            }
+        }
+        if self.reset.val() {
+            self.work.d.next = CellWork::FreeAll;
+            self.free.d.next = self.count.val();
+            self.request.d.next.number = self.cell_mask.val();
+        }
+        for i in 0..self.follows.len() {
+            self.allocated[i].next =
+                self.work.q.val() == CellWork::Allocate && self.client.q.val().index() == i;
+            self.followed[i].next =
+                self.work.q.val() == CellWork::Follow && self.client.q.val().index() == i;
+        }
+        self.free_cell.next = bit_cast::<10, 11>(self.free.q.val()) & self.cell_mask.val();
+        self.next_cell.next = bit_cast::<10, 11>(self.link.val()) & self.cell_mask.val();
+        self.discarded.next = self.work.q.val() == CellWork::Discard;
+    }
+}

@@ -1,0 +1,170 @@
+//! Turns a port's di-bits into words, and checks length and FCS.
+//!
+//! After a frame's data comes one more word, the trailer: the length in bits 10 to 0, and in bit 11
+//! whether the frame is good. It follows the frame's end within 12 clocks. A trailing half byte is
+//! dropped. An oversize frame ends at once, and the rest of it is ignored. Red frames give no words.
+
+use crate::hardware::MAX_FRAME_BYTES;
+use crate::parts::{CrcStep, FCS_RESIDUE, Symbol, Word, build, constant};
+use rust_hdl::prelude::*;
+
+/// How a frame ended. One field is high, for one clock.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Ending {
+    pub good: Bit,
+    pub red: Bit,
+    pub bad_fcs: Bit,
+    pub runt: Bit,
+    pub oversize: Bit,
+    pub error: Bit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum Deframing {
+    /// Waits for the carrier to end.
+    Ignore,
+    Idle,
+    Preamble,
+    Data,
+    /// Shifts a last odd byte into place.
+    Pad,
+    Trailer,
+}
+
+#[derive(LogicBlock)]
+pub(super) struct Deframer {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub dibit: Signal<In, Symbol>,
+    pub red: Signal<In, Bit>,
+    pub word: Signal<Out, Word>,
+    pub ending: Signal<Out, Ending>,
+    state: DFF<Deframing>,
+    /// Which di-bit of its word is coming.
+    place: DFF<Bits<3>>,
+    shift: DFF<Bits<14>>,
+    held: DFF<Word>,
+    bytes: DFF<Bits<11>>,
+    crc: DFF<Bits<32>>,
+    step: CrcStep,
+    /// The whole bytes so far end in their FCS; after the end, the frame is good.
+    good: DFF<Bit>,
+    data: Signal<Local, Bits<4>>,
+    shifted: Signal<Local, Bits<16>>,
+    checks: Signal<Local, Bit>,
+    ended: Signal<Local, Ending>,
+    nothing: Constant<Ending>,
+    residue: Constant<Bits<32>>,
+    seed: Constant<Bits<32>>,
+    too_many: Constant<Bits<11>>,
+}
+
+impl Default for Deframer {
+    fn default() -> Self {
+        build!(step: CrcStep::ethernet(2), nothing: crate::parts::zero(),
+            residue: constant(FCS_RESIDUE), seed: constant(0xFFFF_FFFF),
+            too_many: constant(MAX_FRAME_BYTES + 1);
+            clock, reset, dibit, red, word, ending, state, place, shift, held, bytes, crc, good,
+            data, shifted, checks, ended)
+    }
+}
+
+impl Logic for Deframer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, state, place, shift, held, bytes, crc, good);
+        self.data.next = self.dibit.val().data;
+        self.shifted.next =
+            bit_cast::<16, 14>(self.shift.q.val()) | (bit_cast::<16, 4>(self.data.val()) << 14);
+        self.shift.d.next = self.shifted.val().get_bits::<14>(2);
+        self.step.earlier.next = self.crc.q.val();
+        self.step.data.next = bit_cast::<8, 4>(self.data.val());
+        self.crc.d.next = self.seed.val();
+        self.checks.next = self.good.q.val();
+        if (self.place.q.val() & 3) == 0 {
+            self.checks.next = self.crc.q.val() == self.residue.val();
+        }
+        self.place.d.next = self.place.q.val() + 1;
+        self.held.d.next.strobe = false;
+        self.ended.next = self.nothing.val();
+        match self.state.q.val() {
+            Deframing::Ignore => {
+                if !self.dibit.val().valid {
+                    self.state.d.next = Deframing::Idle;
+                    self.ended.next.error = self.dibit.val().error;
+                }
+            }
+            Deframing::Data => {
+                self.crc.d.next = self.step.later.val();
+                self.good.d.next = self.checks.val();
+                if !self.dibit.val().valid || self.bytes.q.val() == self.too_many.val() {
+                    self.state.d.next = Deframing::Pad;
+                    self.ended.next.error = self.dibit.val().error;
+                    if self.bytes.q.val() == self.too_many.val() {
+                        self.ended.next.oversize = !self.dibit.val().error;
+                    } else if !self.bytes.q.val().get_bits::<5>(6).any() {
+                        self.ended.next.runt = !self.dibit.val().error;
+                    } else {
+                        self.ended.next.good = self.checks.val() && !self.dibit.val().error;
+                        self.ended.next.bad_fcs = !self.checks.val() && !self.dibit.val().error;
+                    }
+                    self.good.d.next = self.ended.val().good;
+                    if !self.bytes.q.val().get_bit(0) || self.place.q.val() == 7 {
+                        self.state.d.next = Deframing::Trailer;
+                    }
+                } else if self.red.val() && self.place.q.val() == 2 && !self.bytes.q.val().any() {
+                    self.state.d.next = Deframing::Ignore;
+                    self.ended.next.red = true;
+                } else if (self.place.q.val() & 3) == 3 {
+                    self.bytes.d.next = self.bytes.q.val() + 1;
+                }
+            }
+            Deframing::Pad => {
+                if self.place.q.val() == 7 {
+                    self.state.d.next = Deframing::Trailer;
+                }
+            }
+            Deframing::Trailer => {
+                if self.place.q.val() == 7 {
+                    self.state.d.next = Deframing::Ignore;
+                }
+            }
+            _ => {
+                self.place.d.next = 0.into();
+                self.bytes.d.next = 0.into();
+                if !self.dibit.val().valid {
+                    self.state.d.next = Deframing::Idle;
+                    if self.state.q.val() == Deframing::Preamble {
+                        self.ended.next.error = self.dibit.val().error;
+                        self.ended.next.runt = !self.dibit.val().error;
+                    }
+                } else if self.data.val().get_bit(1) {
+                    self.state.d.next = Deframing::Data;
+                } else {
+                    self.state.d.next = Deframing::Preamble;
+                }
+            }
+        }
+        if self.place.q.val() == 7 {
+            if self.state.q.val() == Deframing::Trailer {
+                self.held.d.next.strobe = true;
+                self.held.d.next.last = true;
+                self.held.d.next.data = bit_cast::<16, 11>(self.bytes.q.val());
+                if self.good.q.val() {
+                    self.held.d.next.data = bit_cast::<16, 11>(self.bytes.q.val()) | 0x800;
+                }
+            } else if self.state.q.val() == Deframing::Data || self.state.q.val() == Deframing::Pad
+            {
+                self.held.d.next.strobe = true;
+                self.held.d.next.last = false;
+                self.held.d.next.data = self.shifted.val();
+            }
+        }
+        if self.reset.val() {
+            self.state.d.next = Deframing::Ignore;
+            self.held.d.next.strobe = false;
+        }
+        self.word.next = self.held.q.val();
+        self.ending.next = self.ended.val();
+    }
+}

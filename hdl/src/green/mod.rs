@@ -1,0 +1,47 @@
+//! The green path: a learning store-and-forward switch. Core clock throughout.
+//!
+//! Frames live in one buffer of 64-byte cells, linked into chains. The buffer is 16 bits wide, and
+//! each port has one write and one read of it every eight clocks, which is exactly line rate. So no
+//! port ever waits for another, and a frame that has begun to leave cannot run dry.
+//!
+//! ```text
+//! deframer -> writer -> buffer --------------------------> fetcher -> serialiser
+//!               +-> record -> forwarder -> egress queue -----^
+//!                             address table
+//! ```
+//!
+//! A flooded frame is stored once. Each of its cells is freed as the last egress starts on it.
+
+pub(crate) mod addresses;
+mod ageing;
+mod bridge;
+mod cells;
+mod deframer;
+mod fetcher;
+mod forwarder;
+mod queues;
+mod serialiser;
+mod store;
+mod writer;
+
+pub(crate) use bridge::Bridge;
+use rust_hdl::prelude::*;
+
+/// The cells that the longest frame fills.
+const FRAME_CELLS: u64 = 24;
+
+/// A stored frame, as an egress queue holds it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+struct Descriptor {
+    head: Bits<10>,
+    bytes: Bits<11>,
+    /// How many other egresses send it too.
+    others: Bits<3>,
+}
+
+/// The frame that an egress would like to send next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct Offer {
+    pub bytes: Bits<11>,
+    pub valid: Bit,
+}

@@ -1,0 +1,202 @@
+//! The egress queues, and their shares of the buffer. A fetcher gets its next frame one clock
+//! after its turn.
+//!
+//! An egress that holds no more than one full-size frame is always given another. Beyond that it
+//! may hold only as much as is left over when every ingress has room for a full-size frame. So a
+//! blocked egress fills at most half the buffer, and the others go on.
+
+use super::{Descriptor, FRAME_CELLS};
+use crate::hardware::Hardware;
+use crate::parts::{Ram, build, constant};
+use rust_hdl::prelude::*;
+
+/// The pointers and the fill of one queue.
+#[derive(LogicBlock)]
+struct Queue {
+    clock: Signal<In, Clock>,
+    reset: Signal<In, Bit>,
+    push: Signal<In, Bit>,
+    pop: Signal<In, Bit>,
+    /// `change` is to be added to the cells that this queue holds.
+    changes: Signal<In, Bit>,
+    change: Signal<In, Bits<10>>,
+    /// The shared cells that no queue holds.
+    left_over: Signal<In, Bits<10>>,
+    back: Signal<Out, Bits<9>>,
+    front: Signal<Out, Bits<9>>,
+    admits: Signal<Out, Bit>,
+    pushed: DFF<Bits<9>>,
+    popped: DFF<Bits<9>>,
+    cells: DFF<Bits<10>>,
+    has_room: DFF<Bit>,
+    pointer_mask: Constant<Bits<9>>,
+    cells_mask: Constant<Bits<10>>,
+    quota: Constant<Bits<10>>,
+}
+
+impl Queue {
+    fn new(depth: u64) -> Self {
+        build!(pointer_mask: constant(depth - 1), cells_mask: constant(2 * depth - 1),
+            quota: constant(FRAME_CELLS);
+            clock, reset, push, pop, changes, change, left_over, back, front, admits, pushed,
+            popped, cells, has_room)
+    }
+}
+
+impl Logic for Queue {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, pushed, popped, cells, has_room);
+        if self.push.val() {
+            self.pushed.d.next = (self.pushed.q.val() + 1) & self.pointer_mask.val();
+        }
+        if self.pop.val() {
+            self.popped.d.next = (self.popped.q.val() + 1) & self.pointer_mask.val();
+        }
+        if self.changes.val() {
+            self.cells.d.next = (self.cells.q.val() + self.change.val()) & self.cells_mask.val();
+        }
+        self.has_room.d.next =
+            self.cells.q.val() <= self.quota.val() || self.cells.q.val() < self.left_over.val();
+        if self.reset.val() {
+            self.pushed.d.next = 0.into();
+            self.popped.d.next = 0.into();
+            self.cells.d.next = 0.into();
+        }
+        self.back.next = self.pushed.q.val();
+        self.front.next = self.popped.q.val();
+        self.admits.next = self.has_room.q.val();
+    }
+}
+
+#[derive(LogicBlock)]
+pub(super) struct Queues {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub turn: Signal<In, Bits<3>>,
+    pub push: Signal<In, Bit>,
+    pub egress: Signal<In, Bits<3>>,
+    pub frame: Signal<In, Descriptor>,
+    pub may_push: Signal<Out, Bit>,
+    pub admits: Signal<Out, Bits<8>>,
+    /// With a bit for each fetcher: it has started on a cell; it wants a frame; `front` is for it.
+    pub followed: Signal<In, Bits<8>>,
+    pub wants: Signal<In, Bits<8>>,
+    pub given: Signal<Out, Bits<8>>,
+    pub front: Signal<Out, Descriptor>,
+    queues: Vec<Queue>,
+    heads: Ram,
+    lengths: Ram,
+    giving: DFF<Bits<8>>,
+    /// The shared cells less those that the queues hold, which may be negative.
+    balance: DFF<Bits<12>>,
+    change: Signal<Local, Bits<12>>,
+    left_over: Signal<Local, Bits<10>>,
+    back: Signal<Local, Bits<9>>,
+    first: Signal<Local, Bits<9>>,
+    pops: Signal<Local, Bit>,
+    admitting: Signal<Local, Bits<8>>,
+    write_address: Signal<Local, Bits<16>>,
+    read_address: Signal<Local, Bits<16>>,
+    none: Constant<Bits<8>>,
+    shared: Constant<Bits<12>>,
+    shares: Constant<Bit>,
+    pointer_bits: Constant<Bits<4>>,
+    port_mask: Constant<Bits<3>>,
+    cell_mask: Constant<Bits<10>>,
+}
+
+impl Queues {
+    pub fn new(hardware: &Hardware) -> Self {
+        let ports = hardware.ports();
+        // An ingress holds a frame, a spare cell, and the first cell of its next frame.
+        let shared = (hardware.cells() as u64).saturating_sub(ports as u64 * (FRAME_CELLS + 2));
+        // Every frame has a cell or more, so a queue can never be given more frames than this.
+        let depth = (shared / 2 + 2).max(FRAME_CELLS + 2).next_power_of_two();
+        let words = ports * depth as usize;
+        build!(queues: (0..ports).map(|_| Queue::new(depth)).collect(),
+            heads: Ram::new(words, 13), lengths: Ram::new(words, 11), shared: constant(shared),
+            none: constant(0), shares: Constant::new(shared > 2 * FRAME_CELLS),
+            pointer_bits: constant(depth.ilog2().into()),
+            port_mask: constant(hardware.port_number_mask()),
+            cell_mask: constant(hardware.cells() as u64 - 1);
+            clock, reset, turn, push, egress, frame, may_push, admits, followed, wants, given,
+            front, giving, balance, change, left_over, back, first, pops, admitting, write_address,
+            read_address)
+    }
+}
+
+impl Logic for Queues {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, giving, balance);
+        clock!(self, clock, heads, lengths);
+        // One adder serves both ways, so a push waits while a cell is being taken.
+        self.may_push.next = !self.followed.val().any();
+        self.change.next = 0xFFF.into();
+        if self.push.val() {
+            self.change.next = bit_cast::<12, 11>(self.frame.val().bytes) + 63;
+            self.change.next = self.change.val() >> 6;
+        }
+        if self.reset.val() {
+            self.balance.d.next = self.shared.val();
+        } else if self.push.val() || self.followed.val().any() {
+            self.balance.d.next = self.balance.q.val() - self.change.val();
+        }
+        self.left_over.next = 0.into();
+        if self.shares.val() && !self.balance.q.val().get_bit(11) {
+            self.left_over.next = bit_cast::<10, 12>(self.balance.q.val());
+        }
+
+        self.giving.d.next = 0.into();
+        self.admitting.next = 0.into();
+        self.back.next = self.queues[0].back.val();
+        self.first.next = self.queues[0].front.val();
+        for i in 0..self.queues.len() {
+            self.pops.next = self.turn.val().index() == i
+                && self.wants.val().get_bit(i)
+                && self.queues[i].back.val() != self.queues[i].front.val();
+            self.queues[i].clock.next = self.clock.val();
+            self.queues[i].reset.next = self.reset.val();
+            self.queues[i].push.next = self.push.val() && self.egress.val().index() == i;
+            self.queues[i].pop.next = self.pops.val();
+            self.queues[i].changes.next = self.followed.val().get_bit(i)
+                || (self.push.val() && self.egress.val().index() == i);
+            self.queues[i].change.next = self.change.val().get_bits::<10>(0);
+            self.queues[i].left_over.next = self.left_over.val();
+            self.admitting.next = self
+                .admitting
+                .val()
+                .replace_bit(i, self.queues[i].admits.val());
+            if self.pops.val() {
+                self.giving.d.next = self.none.val().replace_bit(i, true);
+            }
+            if self.egress.val().index() == i {
+                self.back.next = self.queues[i].back.val();
+            }
+            if (self.turn.val() & self.port_mask.val()).index() == i {
+                self.first.next = self.queues[i].front.val();
+            }
+        }
+        self.admits.next = self.admitting.val();
+        self.given.next = self.giving.q.val();
+
+        self.write_address.next = (bit_cast::<16, 3>(self.egress.val()) << self.pointer_bits.val())
+            | bit_cast::<16, 9>(self.back.val());
+        self.read_address.next = (bit_cast::<16, 3>(self.turn.val()) << self.pointer_bits.val())
+            | bit_cast::<16, 9>(self.first.val());
+        self.heads.write.next = self.push.val();
+        self.heads.write_address.next = self.write_address.val();
+        self.heads.write_data.next = bit_cast::<16, 10>(self.frame.val().head)
+            | (bit_cast::<16, 3>(self.frame.val().others) << 10);
+        self.heads.read_address.next = self.read_address.val();
+        self.lengths.write.next = self.push.val();
+        self.lengths.write_address.next = self.write_address.val();
+        self.lengths.write_data.next = bit_cast::<16, 11>(self.frame.val().bytes);
+        self.lengths.read_address.next = self.read_address.val();
+        self.front.next.head = self.heads.read_data.val().get_bits::<10>(0) & self.cell_mask.val();
+        self.front.next.others =
+            self.heads.read_data.val().get_bits::<3>(10) & self.port_mask.val();
+        self.front.next.bytes = self.lengths.read_data.val().get_bits::<11>(0);
+    }
+}

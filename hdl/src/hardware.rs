@@ -1,0 +1,156 @@
+//! What is fixed when a switch is synthesised: its ports and the sizes of its memories.
+
+/// The most ports that a switch can have.
+pub(crate) const MAX_PORTS: usize = 8;
+
+/// The period of the core clock.
+pub(crate) const CLOCK_NS: u64 = 20;
+
+/// The time of one byte on the wire.
+pub(crate) const BYTE_NS: u64 = 80;
+
+/// The longest frame, from destination address to FCS.
+pub(crate) const MAX_FRAME_BYTES: u64 = 1522;
+
+/// How the ports of a switch meet their PHYs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum PortKind {
+    /// RMII, with every port on the core clock.
+    RmiiShared,
+    /// RMII, with a reference clock for each port.
+    Rmii,
+    /// MII, with a receive and a transmit clock for each port.
+    Mii,
+}
+
+impl PortKind {
+    /// The width of the data pins.
+    pub(crate) fn symbol_bits(self) -> usize {
+        match self {
+            PortKind::Mii => 4,
+            PortKind::Rmii | PortKind::RmiiShared => 2,
+        }
+    }
+
+    pub(crate) fn symbols_per_byte(self) -> u64 {
+        8 / self.symbol_bits() as u64
+    }
+
+    pub(crate) fn symbol_ns(self) -> u64 {
+        BYTE_NS / self.symbols_per_byte()
+    }
+
+    /// The symbol that the preamble repeats.
+    pub(crate) fn preamble_symbol(self) -> u64 {
+        0x55 >> (8 - self.symbol_bits())
+    }
+
+    /// The symbol that ends the SFD.
+    pub(crate) fn sfd_symbol(self) -> u64 {
+        0xD5 >> (8 - self.symbol_bits())
+    }
+}
+
+/// The sizes of the memories.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Size {
+    /// 8 KiB of buffer, 64 windows a port and 64 addresses.
+    Hx8k,
+    /// 64 KiB of buffer, 256 windows a port and 512 addresses.
+    Ecp5,
+}
+
+/// A configuration of the gateware. Equal configurations give equal Verilog.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Hardware {
+    ports: usize,
+    kind: PortKind,
+    size: Size,
+}
+
+impl Hardware {
+    /// Describes a switch of 2 to 8 ports.
+    pub fn new(ports: usize, kind: PortKind, size: Size) -> Result<Self, Error> {
+        if !(2..=MAX_PORTS).contains(&ports) {
+            return Err(Error::Ports(ports));
+        }
+        Ok(Self { ports, kind, size })
+    }
+
+    /// The number of ports.
+    pub fn ports(&self) -> usize {
+        self.ports
+    }
+
+    /// The kind of every port.
+    pub fn kind(&self) -> PortKind {
+        self.kind
+    }
+
+    /// The sizes of the memories.
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// How many egress windows the table holds for each port.
+    pub fn windows_per_port(&self) -> usize {
+        match self.size {
+            Size::Hx8k => 64,
+            Size::Ecp5 => 256,
+        }
+    }
+
+    /// How many 64-byte cells the green buffer has.
+    pub(crate) fn cells(&self) -> usize {
+        match self.size {
+            Size::Hx8k => 128,
+            Size::Ecp5 => 1024,
+        }
+    }
+
+    /// How many stations the address table holds.
+    pub(crate) fn stations(&self) -> usize {
+        match self.size {
+            Size::Hx8k => 64,
+            Size::Ecp5 => 512,
+        }
+    }
+
+    /// A mask with a bit for each port.
+    pub(crate) fn port_mask(&self) -> u64 {
+        (1 << self.ports) - 1
+    }
+
+    /// A mask for the bits that a port's number needs. Synthesis drops the registers above it.
+    pub(crate) fn port_number_mask(&self) -> u64 {
+        self.ports.next_power_of_two() as u64 - 1
+    }
+}
+
+/// Why a switch cannot be made or cannot hold a schedule.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The number of ports is out of range.
+    #[error("a slotbar switch has 2 to 8 ports, not {0}")]
+    Ports(usize),
+    /// A port has more windows than its table holds.
+    #[error(
+        "port {port} needs {needed} windows in the switch's common period of {cycles} cycles, \
+         but its table holds {held}; send fewer streams through it, or lower the largest `every`"
+    )]
+    TableFull {
+        /// The egress port.
+        port: usize,
+        /// Its windows, with each repetition counted.
+        needed: u64,
+        /// The size of its table.
+        held: usize,
+        /// The length of the common period.
+        cycles: u64,
+    },
+    /// The schedule contradicts itself or is outside the gateware's limits.
+    #[error("{0}")]
+    Schedule(String),
+}

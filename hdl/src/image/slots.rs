@@ -1,0 +1,197 @@
+//! Works out the slot table: every repetition of every window, moved by the gateware's own delays
+//! so that it holds at the pins.
+
+use crate::hardware::{BYTE_NS, CLOCK_NS, Error, Hardware, MAX_FRAME_BYTES, PortKind};
+use crate::schedule::{Schedule, Window};
+use crate::time::START_DELAY_NS;
+use crate::time::entry::{
+    EXTRA_UNIT_CLOCKS, Entry, MAX_ACCEPT_CLOCKS, MAX_EXTRA_CLOCKS, MAX_PERIOD_NS, TIME_UNIT_NS,
+};
+
+/// A gate opens less than this long before the time that is asked for: the table rounds to its
+/// unit, and the gate to a clock.
+const ROUNDING_NS: u64 = TIME_UNIT_NS + CLOCK_NS;
+
+/// The delays of one kind of port.
+struct Delays {
+    /// A first symbol that is sampled this long after the gate opened is certain to be taken, and
+    /// one that is sampled a clock less after it stopped accepting is certain not to be.
+    arming_ns: u64,
+    /// For how many byte times beyond a frame's own the gate must stay open: the frame is still
+    /// crossing the switch, and its clock may be slow.
+    crossing_bytes: u64,
+}
+
+impl Delays {
+    fn of(kind: PortKind) -> Self {
+        let (arming_ns, crossing_bytes) = match kind {
+            PortKind::RmiiShared => (0, 1),
+            PortKind::Rmii => (21, 2),
+            PortKind::Mii => (61, 2),
+        };
+        Self {
+            arming_ns,
+            crossing_bytes,
+        }
+    }
+}
+
+pub(super) struct Slots {
+    pub period_ns: u64,
+    pub accept_clocks: u64,
+    /// For each egress, in time order.
+    pub entries: Vec<Vec<Entry>>,
+}
+
+impl Slots {
+    pub fn new(hardware: &Hardware, schedule: &Schedule) -> Result<Self, Error> {
+        for window in &schedule.windows {
+            check_window(hardware, window)?;
+        }
+        let period_ns = period_ns(schedule)?;
+        let accepts = || {
+            schedule
+                .windows
+                .iter()
+                .map(|w| accept_clocks(hardware.kind(), w))
+        };
+        let (narrowest, widest) = (accepts().min().unwrap_or(1), accepts().max().unwrap_or(1));
+        if widest >= MAX_ACCEPT_CLOCKS {
+            return Err(Error::Schedule(format!(
+                "a window can wait about {} us for its frame; lower the margin to under half that",
+                MAX_ACCEPT_CLOCKS * CLOCK_NS / 1000
+            )));
+        }
+        if widest - narrowest > MAX_EXTRA_CLOCKS {
+            return Err(Error::Schedule(format!(
+                "the windows of one switch can differ by at most {} ns in their tolerance; \
+                 the streams with the most jitter need a shorter way here",
+                MAX_EXTRA_CLOCKS * CLOCK_NS / 2
+            )));
+        }
+        let mut slots = Self {
+            period_ns,
+            accept_clocks: narrowest,
+            entries: Vec::new(),
+        };
+        for port in 0..hardware.ports() {
+            let entries = slots.port_entries(hardware, schedule, port)?;
+            slots.entries.push(entries);
+        }
+        Ok(slots)
+    }
+
+    fn port_entries(
+        &self,
+        hardware: &Hardware,
+        schedule: &Schedule,
+        port: usize,
+    ) -> Result<Vec<Entry>, Error> {
+        let cycles = self.period_ns / schedule.cycle_ns;
+        let windows = || schedule.windows.iter().filter(|w| w.egress.contains(&port));
+        let needed: u64 = windows().map(|w| cycles / u64::from(w.every)).sum();
+        let held = hardware.windows_per_port();
+        if needed > held as u64 {
+            return Err(Error::TableFull {
+                port,
+                needed,
+                held,
+                cycles,
+            });
+        }
+        let mut entries = Vec::new();
+        for window in windows() {
+            let step_ns = u64::from(window.every) * schedule.cycle_ns;
+            for start_ns in (0..self.period_ns).step_by(step_ns as usize) {
+                entries.push(self.entry(hardware.kind(), window, start_ns));
+            }
+        }
+        entries.sort_by_key(|entry| std::cmp::Reverse(entry.before_end));
+        if let Some(entry) = entries.last_mut() {
+            entry.last = true;
+        }
+        Ok(entries)
+    }
+
+    fn entry(&self, kind: PortKind, window: &Window, start_ns: u64) -> Entry {
+        let delays = Delays::of(kind);
+        // One clock more than the tolerance, for a sender that takes `cycle_start` a clock early.
+        let lead_ns = window.tolerance_ns + CLOCK_NS + delays.arming_ns + TIME_UNIT_NS;
+        let open_ns = (i128::from(start_ns) + i128::from(window.arrive_ns) - i128::from(lead_ns))
+            .rem_euclid(self.period_ns.into()) as u64;
+        let extra_clocks = accept_clocks(kind, window) - self.accept_clocks;
+        Entry {
+            before_end: (self.period_ns - 1 - open_ns).div_ceil(TIME_UNIT_NS).into(),
+            source: (window.ingress as u64).into(),
+            last: false,
+            valid: true,
+            extra: extra_clocks.div_ceil(EXTRA_UNIT_CLOCKS).into(),
+            hold: (u64::from(window.bytes) + 8 + delays.crossing_bytes).into(),
+        }
+    }
+}
+
+/// For how long a window accepts a frame. Beyond the tolerance it allows for a clock on the early
+/// side; and on the late side for the symbol that passes before a pin is sampled, and for a clock
+/// by which `cycle_start` can lag the true time.
+fn accept_clocks(kind: PortKind, window: &Window) -> u64 {
+    let slack_ns = ROUNDING_NS + CLOCK_NS + kind.symbol_ns() + CLOCK_NS;
+    (window
+        .tolerance_ns
+        .saturating_mul(2)
+        .saturating_add(slack_ns))
+    .div_ceil(CLOCK_NS)
+}
+
+/// The time after which the whole table repeats.
+fn period_ns(schedule: &Schedule) -> Result<u64, Error> {
+    let shortest_ns = START_DELAY_NS + 84 * BYTE_NS;
+    if !(shortest_ns..=MAX_PERIOD_NS).contains(&schedule.cycle_ns) {
+        return Err(Error::Schedule(format!(
+            "the gateware runs cycles from {shortest_ns} ns to {MAX_PERIOD_NS} ns, not {} ns",
+            schedule.cycle_ns
+        )));
+    }
+    let mut cycles = 1;
+    for window in &schedule.windows {
+        cycles = num_integer::lcm(cycles, u64::from(window.every));
+        if cycles > MAX_PERIOD_NS / schedule.cycle_ns {
+            return Err(Error::Schedule(format!(
+                "the streams through this switch repeat together only after {cycles} cycles or \
+                 more, but its table spans at most {} ms; choose values of `every` that are \
+                 smaller or divide one another",
+                MAX_PERIOD_NS / 1_000_000
+            )));
+        }
+    }
+    Ok(cycles * schedule.cycle_ns)
+}
+
+pub(super) fn check_port(hardware: &Hardware, port: usize) -> Result<(), Error> {
+    if port < hardware.ports() {
+        return Ok(());
+    }
+    Err(Error::Schedule(format!(
+        "the schedule names port {port}, but the switch has {} ports",
+        hardware.ports()
+    )))
+}
+
+fn check_window(hardware: &Hardware, window: &Window) -> Result<(), Error> {
+    for &port in window.egress.iter().chain([&window.ingress]) {
+        check_port(hardware, port)?;
+    }
+    let fault = if window.egress.contains(&window.ingress) {
+        "leaves by the port that it came from"
+    } else if window.every == 0 {
+        "has a period of 0 cycles"
+    } else if !(64..=MAX_FRAME_BYTES).contains(&u64::from(window.bytes)) {
+        "is not 64 to 1522 bytes long"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Schedule(format!(
+        "the frame that reaches port {} at {} ns {fault}",
+        window.ingress, window.arrive_ns
+    )))
+}

@@ -1,0 +1,71 @@
+//! The counters that each port has, declared once for the gateware, the host and the manual.
+
+use super::map::COUNTER_REGION;
+use rust_hdl::prelude::*;
+
+/// Each port has room for this many counters.
+pub(crate) const COUNTER_SLOTS: usize = 32;
+
+macro_rules! counters {
+    ($($variant:ident, $field:ident, $loss:literal, $meaning:literal;)*) => {
+        /// One of a port's 32-bit counters. They wrap, and reset clears them.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[non_exhaustive]
+        pub enum Counter {
+            $(#[doc = $meaning] $variant,)*
+        }
+
+        /// What has happened at a port in this clock, in the order of [`Counter`].
+        #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+        pub(crate) struct Events {
+            $(pub $field: Bit,)*
+        }
+
+        impl Counter {
+            /// Every counter, in the order of their addresses.
+            pub const ALL: &[Counter] = &[$(Counter::$variant),*];
+
+            /// Its name in reports.
+            pub fn name(self) -> &'static str {
+                match self { $(Counter::$variant => stringify!($field),)* }
+            }
+
+            /// What it counts.
+            pub fn meaning(self) -> &'static str {
+                match self { $(Counter::$variant => $meaning,)* }
+            }
+
+            /// Whether it counts frames that were lost, rather than passed or rightly held back.
+            pub fn is_loss(self) -> bool {
+                match self { $(Counter::$variant => $loss,)* }
+            }
+        }
+    };
+}
+
+counters! {
+    RxFrames, rx_frames, false, "green frames received with a good FCS";
+    TxFrames, tx_frames, false, "green frames sent";
+    RedReceived, red_received, false, "frames that came in by the red path";
+    RedSent, red_sent, false, "frames that went out by the red path";
+    RedMissed, red_missed, true, "red windows of this egress that carried no frame";
+    RedCut, red_cut, true, "frames cut off at the end of their window";
+    RxBadFcs, rx_bad_fcs, true, "frames with a wrong FCS";
+    RxRunt, rx_runt, true, "frames under 64 bytes, or with no SFD";
+    RxOversize, rx_oversize, true, "frames over 1522 bytes";
+    RxError, rx_error, true, "frames broken off by RX_ER or by the link going down";
+    RxNoBuffer, rx_no_buffer, true, "good frames that found the buffer full";
+    TxFlushed, tx_flushed, true, "queued frames thrown away because the link went down";
+    RxFiltered, rx_filtered, false, "frames whose destination is on the port they came from, or that had no other port to flood";
+    RxLinkLocal, rx_link_local, false, "frames for 01:80:C2:00:00:0x, which no switch forwards";
+    TxLinkDown, tx_link_down, true, "frames for a station on this port while its link was down";
+    TxTooLong, tx_too_long, true, "frames too long for any green gap of this port";
+    TxQueueFull, tx_queue_full, true, "frames dropped because this port's queue had its share of the buffer";
+}
+
+impl Counter {
+    /// The address of its low word. The high word follows.
+    pub fn address(self, port: usize) -> u16 {
+        COUNTER_REGION + 2 * (port * COUNTER_SLOTS + self as usize) as u16
+    }
+}

@@ -1,0 +1,76 @@
+//! Steps the gateware inside rust-hdl. It needs no outside tool, and is far slower than Verilator.
+
+use crate::hardware::{Hardware, PortKind};
+use crate::image::Image;
+use crate::pins::{Inputs, Outputs, PortOutputs};
+use crate::switch::Switch;
+use rust_hdl::prelude::*;
+
+/// More passes than the deepest path through the blocks can need.
+const MAX_PASSES: usize = 200;
+
+/// A switch with the pins of module `slotbar_switch`.
+pub struct Native {
+    switch: Box<Switch>,
+    kind: PortKind,
+}
+
+impl Native {
+    /// Powers a switch up, with `image` in its memories if there is one.
+    ///
+    /// # Panics
+    /// If the image was made for other hardware.
+    pub fn new(hardware: &Hardware, image: Option<&Image>) -> Self {
+        Self {
+            switch: Box::new(Switch::new(hardware, image)),
+            kind: hardware.kind(),
+        }
+    }
+
+    /// Applies the inputs and lets the logic settle. A data input must not change in the step
+    /// that raises its clock.
+    pub fn step(&mut self, inputs: &Inputs) -> Outputs {
+        let switch = &mut *self.switch;
+        switch.clock.next = inputs.clk.into();
+        switch.reset.next = inputs.rst;
+        switch.uart_rx.next = inputs.uart_rx;
+        switch.request.next.valid = inputs.bus_request;
+        switch.request.next.write = inputs.bus_write;
+        switch.request.next.address = inputs.bus_address.to_bits();
+        switch.request.next.data = inputs.bus_write_data.to_bits();
+        let mut links = 0_u8;
+        for (i, port) in inputs.ports.iter().enumerate().take(switch.rx.len()) {
+            let (rx_clock, tx_clock) = match self.kind {
+                PortKind::RmiiShared => (inputs.clk, inputs.clk),
+                PortKind::Rmii => (port.rx_clk, port.rx_clk),
+                PortKind::Mii => (port.rx_clk, port.tx_clk),
+            };
+            switch.rx_clock[i].next = rx_clock.into();
+            switch.tx_clock[i].next = tx_clock.into();
+            switch.rx[i].next.valid = port.rx_dv;
+            switch.rx[i].next.error = port.rx_er;
+            switch.rx[i].next.data = (port.rxd & ((1 << self.kind.symbol_bits()) - 1)).to_bits();
+            links |= u8::from(port.link_up) << i;
+        }
+        switch.link_up.next = links.to_bits();
+        assert!(simulate(switch, MAX_PASSES), "the gateware oscillates");
+
+        let mut outputs = Outputs {
+            cycle_start: switch.cycle_start.val(),
+            uart_tx: switch.uart_tx.val(),
+            bus_ready: switch.reply.val().done,
+            bus_read_data: switch.reply.val().data.to_u16(),
+            ..Outputs::default()
+        };
+        for (i, tx) in switch.tx.iter().enumerate() {
+            outputs.ports[i] = PortOutputs {
+                tx_en: tx.val().valid,
+                tx_er: tx.val().error && self.kind == PortKind::Mii,
+                txd: tx.val().data.to_u8(),
+                ingress_red: switch.ingress_red[i].val(),
+                egress_phase: switch.egress_phase[i].val().to_u8(),
+            };
+        }
+        outputs
+    }
+}

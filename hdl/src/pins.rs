@@ -1,0 +1,75 @@
+//! The pins of module `slotbar_switch` as plain values, for the engines that simulate it.
+
+use crate::hardware::MAX_PORTS;
+
+/// The inputs of one port.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C)]
+pub struct PortInputs {
+    /// `rx_clk` on MII and `ref_clk` on RMII. Unused with a shared clock.
+    pub rx_clk: bool,
+    /// `tx_clk` on MII. Unused on RMII.
+    pub tx_clk: bool,
+    /// The link is up at 100 Mbit/s, full duplex.
+    pub link_up: bool,
+    /// `rx_dv` on MII and `crs_dv` on RMII.
+    pub rx_dv: bool,
+    /// The PHY saw a receive error.
+    pub rx_er: bool,
+    /// The received nibble or di-bit.
+    pub rxd: u8,
+}
+
+/// The inputs of a switch.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C)]
+pub struct Inputs {
+    /// The 50 MHz core clock.
+    pub clk: bool,
+    /// Reset, high for 16 clocks or more.
+    pub rst: bool,
+    /// The serial line into the switch. It idles high.
+    pub uart_rx: bool,
+    /// Asks for a register access. Hold it until `bus_ready`.
+    pub bus_request: bool,
+    /// The access is a write.
+    pub bus_write: bool,
+    /// The register's address.
+    pub bus_address: u16,
+    /// The value to write.
+    pub bus_write_data: u16,
+    /// The ports. Those that the switch lacks are ignored.
+    pub ports: [PortInputs; MAX_PORTS],
+}
+
+/// The outputs of one port.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C)]
+pub struct PortOutputs {
+    /// A frame is leaving.
+    pub tx_en: bool,
+    /// The frame is being spoilt. MII only.
+    pub tx_er: bool,
+    /// The nibble or di-bit to send.
+    pub txd: u8,
+    /// A frame that starts now takes the red path.
+    pub ingress_red: bool,
+    /// 0 in green, 1 in the guard and 2 in red.
+    pub egress_phase: u8,
+}
+
+/// The outputs of a switch.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C)]
+pub struct Outputs {
+    /// High for one clock, from time 0 of each cycle.
+    pub cycle_start: bool,
+    /// The serial line out of the switch.
+    pub uart_tx: bool,
+    /// The register access is done.
+    pub bus_ready: bool,
+    /// The value read, while `bus_ready` is high.
+    pub bus_read_data: u16,
+    /// The ports. Those that the switch lacks stay at zero.
+    pub ports: [PortOutputs; MAX_PORTS],
+}

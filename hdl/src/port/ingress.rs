@@ -1,0 +1,89 @@
+//! The receiving half of a port, from its pins into its ring. Receive clock.
+//!
+//! A symbol is in the ring one clock after it was sampled on MII, and two on RMII. The first
+//! frame that starts while `armed` is high is marked for the crossbar; no other is.
+
+use super::ReceivePins;
+use super::mii::MiiReceiver;
+use super::rmii::RmiiReceiver;
+use crate::crossing::{Ring, RingView, Stages, Synchroniser};
+use crate::hardware::PortKind;
+use crate::parts::{Symbol, build, several};
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock)]
+pub(crate) struct Ingress {
+    pub clock: Signal<In, Clock>,
+    pub pins: Signal<In, ReceivePins>,
+    /// From the core: the link is up and the switch is out of reset.
+    pub enable: Signal<In, Bit>,
+    /// From the core: a window waits for a frame here.
+    pub armed: Signal<In, Bit>,
+    pub view: Signal<Out, RingView>,
+    pub active: Signal<Out, Bit>,
+    pub marked: Signal<Out, Bit>,
+    input_register: DFF<ReceivePins>,
+    enable_here: Synchroniser<Bit>,
+    armed_here: Synchroniser<Bit>,
+    rmii: Vec<RmiiReceiver>,
+    mii: Vec<MiiReceiver>,
+    ring: Ring,
+    in_frame: DFF<Bit>,
+    was_red: DFF<Bit>,
+    /// This window has had its frame.
+    used: DFF<Bit>,
+    symbol: Signal<Local, Symbol>,
+    red: Signal<Local, Bit>,
+}
+
+impl Ingress {
+    pub fn new(kind: PortKind) -> Self {
+        let mii = usize::from(kind == PortKind::Mii);
+        build!(enable_here: Synchroniser::new(Stages::between(kind)),
+            armed_here: Synchroniser::new(Stages::between(kind)),
+            rmii: several(1 - mii), mii: several(mii), ring: Ring::new(kind);
+            clock, pins, enable, armed, view, active, marked, input_register, in_frame, was_red,
+            used, symbol, red)
+    }
+}
+
+impl Logic for Ingress {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, input_register, in_frame, was_red, used);
+        clock!(self, clock, enable_here, armed_here, ring);
+        self.input_register.d.next = self.pins.val();
+        self.enable_here.foreign.next = self.enable.val();
+        self.armed_here.foreign.next = self.armed.val();
+        for i in 0..self.rmii.len() {
+            self.rmii[i].clock.next = self.clock.val();
+            self.rmii[i].enable.next = self.enable_here.settled.val();
+            self.rmii[i].pins.next = self.input_register.q.val();
+            self.symbol.next = self.rmii[i].symbol.val();
+        }
+        for i in 0..self.mii.len() {
+            self.mii[i].clock.next = self.clock.val();
+            self.mii[i].enable.next = self.enable_here.settled.val();
+            self.mii[i].pins.next = self.input_register.q.val();
+            self.symbol.next = self.mii[i].symbol.val();
+        }
+
+        if self.in_frame.q.val() {
+            self.red.next = self.symbol.val().valid && self.was_red.q.val();
+        } else {
+            self.red.next =
+                self.symbol.val().valid && self.armed_here.settled.val() && !self.used.q.val();
+        }
+        self.in_frame.d.next = self.symbol.val().valid;
+        self.was_red.d.next = self.red.val();
+        self.used.d.next = self.armed_here.settled.val()
+            && (self.used.q.val() || (self.red.val() && !self.in_frame.q.val()));
+
+        self.ring.step.next = true;
+        self.ring.symbol.next = self.symbol.val();
+        self.ring.mark.next = self.red.val();
+        self.view.next = self.ring.view.val();
+        self.active.next = self.ring.active.val();
+        self.marked.next = self.ring.marked.val();
+    }
+}

@@ -1,0 +1,73 @@
+//! The MII receiver. Receive clock; no latency from the input register to `symbol`.
+//!
+//! RX_DV may rise as late as the SFD, after any number of nibbles. A garbled preamble comes out
+//! clean. RX_ER without RX_DV is ignored; with it, or when `enable` goes low, the frame ends with
+//! an error.
+
+use super::{ReceivePins, Reception};
+use crate::parts::Symbol;
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub(crate) struct MiiReceiver {
+    pub clock: Signal<In, Clock>,
+    pub enable: Signal<In, Bit>,
+    /// The pins, from the input register.
+    pub pins: Signal<In, ReceivePins>,
+    pub symbol: Signal<Out, Symbol>,
+    state: DFF<Reception>,
+    /// The last nibble was garbled, so this one cannot end the SFD.
+    garbled: DFF<Bit>,
+    data: Signal<Local, Bits<4>>,
+    present: Signal<Local, Bit>,
+    fault: Signal<Local, Bit>,
+}
+
+impl Logic for MiiReceiver {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, state, garbled);
+        self.data.next = self.pins.val().data;
+        self.present.next = self.pins.val().valid && self.state.q.val() != Reception::Ignore;
+        self.fault.next = self.pins.val().error || !self.enable.val();
+        self.garbled.d.next = self.pins.val().valid && self.data.val() != 5;
+        if !self.pins.val().valid {
+            self.state.d.next = Reception::Idle;
+        } else if self.fault.val() {
+            self.state.d.next = Reception::Ignore;
+        } else if self.present.val() && self.state.q.val() != Reception::Data {
+            if self.data.val() == 0xD && !self.garbled.q.val() {
+                self.state.d.next = Reception::Data;
+            } else {
+                self.state.d.next = Reception::Preamble;
+                self.data.next = 5.into();
+            }
+        }
+        self.symbol.next.data = self.data.val();
+        self.symbol.next.valid = self.present.val() && !self.fault.val();
+        self.symbol.next.error = self.present.val() && self.fault.val();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::tick;
+
+    #[test]
+    fn cleans_the_preamble_in_the_same_clock_and_ends_on_an_error() {
+        let mut block = MiiReceiver::default();
+        block.enable.next = true;
+        block.pins.next.valid = true;
+        for (nibble, expected) in [(7, 5), (0xD, 5), (5, 5), (0xD, 0xD), (7, 7)] {
+            block.pins.next.data = nibble.into();
+            let symbol = tick!(block, block.symbol.val());
+            assert!(symbol.valid);
+            assert_eq!(symbol.data.to_u64(), expected);
+        }
+        block.pins.next.error = true;
+        assert!(tick!(block, block.symbol.val()).error);
+        block.pins.next.error = false;
+        assert!(!tick!(block, block.symbol.val()).valid);
+    }
+}

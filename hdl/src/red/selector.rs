@@ -1,0 +1,100 @@
+//! Chooses an egress's source and reads its ring. Transmit clock.
+//!
+//! A red frame is taken only as its flag rises, and in that very clock, whatever the gap. A green
+//! frame waits for the gap. The source changes only between frames: a frame that is still there
+//! when the gate changes is reported as `overdue`.
+
+use super::GateOrder;
+use crate::crossing::{RingSlot, RingView, Stages, Synchroniser};
+use crate::hardware::{Hardware, PortKind};
+use crate::parts::{Symbol, build, constant};
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock)]
+pub(crate) struct Selector {
+    pub clock: Signal<In, Clock>,
+    pub enable: Signal<In, Bit>,
+    pub order: Signal<In, GateOrder>,
+    pub flags: Signal<In, Bits<8>>,
+    pub view: Signal<In, RingView>,
+    /// A symbol was sent in the last clock.
+    pub busy: Signal<In, Bit>,
+    pub spoiling: Signal<In, Bit>,
+    pub gap_done: Signal<In, Bit>,
+    pub source: Signal<Out, Bits<3>>,
+    pub symbol: Signal<Out, Symbol>,
+    pub overdue: Signal<Out, Bit>,
+    /// Changes whenever a red frame starts.
+    pub started: Signal<Out, Bit>,
+    flags_here: Synchroniser<Bits<8>>,
+    reader: RingSlot,
+    /// The flags that have been dealt with.
+    seen: DFF<Bits<8>>,
+    chosen: DFF<Bits<3>>,
+    red: DFF<Bit>,
+    running: DFF<Bit>,
+    slot: DFF<Bits<3>>,
+    toggle: DFF<Bit>,
+    fresh: Signal<Local, Bits<8>>,
+    starts: Signal<Local, Bit>,
+    reads: Signal<Local, Bit>,
+    own: Constant<Bits<3>>,
+    own_flag: Constant<Bits<8>>,
+}
+
+impl Selector {
+    pub fn new(hardware: &Hardware, port: usize) -> Self {
+        let stages = match hardware.kind() {
+            PortKind::Mii => Stages::Half,
+            kind => Stages::between(kind),
+        };
+        build!(flags_here: Synchroniser::new(stages), reader: RingSlot::new(hardware.kind()),
+            own: constant(port as u64), own_flag: constant(1 << port);
+            clock, enable, order, flags, view, busy, spoiling, gap_done, source, symbol, overdue,
+            started, seen, chosen, red, running, slot, toggle, fresh, starts, reads)
+    }
+}
+
+impl Logic for Selector {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, seen, chosen, red, running, slot, toggle);
+        clock!(self, clock, flags_here);
+        self.flags_here.foreign.next = self.flags.val();
+        self.fresh.next = self.flags_here.settled.val() & !self.seen.q.val();
+        self.seen.d.next = self.flags_here.settled.val();
+        self.starts.next = self.fresh.val().get_bit(self.chosen.q.val().index())
+            && self.enable.val()
+            && !self.busy.val();
+        if !self.red.q.val() && !self.gap_done.val() {
+            // The green frame stays fresh until the gap is over.
+            self.starts.next = false;
+            self.seen.d.next =
+                self.flags_here.settled.val() & (self.seen.q.val() | !self.own_flag.val());
+        }
+        if self.starts.val() {
+            self.toggle.d.next = self.toggle.q.val() ^ self.red.q.val();
+        } else if !self.busy.val() {
+            self.red.d.next = self.order.val().open;
+            self.chosen.d.next = self.own.val();
+            if self.order.val().open {
+                self.chosen.d.next = self.order.val().source;
+            }
+        }
+
+        self.reader.view.next = self.view.val();
+        self.reader.slot.next = self.slot.q.val();
+        self.reads.next = self.starts.val() || (self.running.q.val() && !self.spoiling.val());
+        self.running.d.next = self.reads.val() && self.reader.symbol.val().valid;
+        self.slot.d.next = 0.into();
+        if self.reads.val() {
+            self.slot.d.next = self.slot.q.val() + 1;
+        }
+        self.symbol.next.data = self.reader.symbol.val().data;
+        self.symbol.next.valid = self.reads.val() && self.reader.symbol.val().valid;
+        self.symbol.next.error = self.reads.val() && self.reader.symbol.val().error;
+        self.source.next = self.chosen.q.val();
+        self.overdue.next = self.red.q.val() != self.order.val().open;
+        self.started.next = self.toggle.q.val();
+    }
+}

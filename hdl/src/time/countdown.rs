@@ -1,0 +1,69 @@
+//! Divides time into periods of any number of nanoseconds. Core clock.
+//!
+//! A period ends at the first clock edge at or after its true end. The remainder carries over, so
+//! a period that is no whole number of clocks gathers no error.
+
+use crate::hardware::CLOCK_NS;
+use crate::parts::{build, constant};
+use rust_hdl::prelude::*;
+
+/// From `run` rising to the start of the first period: time to fetch its first windows.
+pub(crate) const START_DELAY_NS: u64 = 2000;
+
+#[derive(LogicBlock)]
+pub(crate) struct Countdown {
+    pub clock: Signal<In, Clock>,
+    pub run: Signal<In, Bit>,
+    pub period_ns: Signal<In, Bits<30>>,
+    /// The time until the period's true end, less one.
+    pub left_ns: Signal<Out, Bits<30>>,
+    /// The period ends at the coming edge.
+    pub ends: Signal<Out, Bit>,
+    left: DFF<Bits<30>>,
+    less: Signal<Local, Bits<31>>,
+    wraps: Signal<Local, Bit>,
+    step_ns: Constant<Bits<31>>,
+    first_ns: Constant<Bits<30>>,
+}
+
+impl Default for Countdown {
+    fn default() -> Self {
+        build!(step_ns: constant(CLOCK_NS), first_ns: constant(START_DELAY_NS - 1);
+            clock, run, period_ns, left_ns, ends, left, less, wraps)
+    }
+}
+
+impl Logic for Countdown {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, left);
+        self.less.next = bit_cast::<31, 30>(self.left.q.val()) - self.step_ns.val();
+        self.wraps.next = self.less.val().get_bit(30);
+        self.left.d.next = bit_cast::<30, 31>(self.less.val());
+        if !self.run.val() {
+            self.left.d.next = self.first_ns.val();
+        } else if self.wraps.val() {
+            self.left.d.next = bit_cast::<30, 31>(self.less.val()) + self.period_ns.val();
+        }
+        self.left_ns.next = self.left.q.val();
+        self.ends.next = self.run.val() && self.wraps.val();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::tick;
+
+    #[test]
+    fn half_clocks_carry_over() {
+        let mut block = Countdown::default();
+        block.period_ns.next = 31_250.into();
+        tick!(block);
+        block.run.next = true;
+        let ends: Vec<_> = (1..6400)
+            .filter(|_| tick!(block, block.ends.val()))
+            .collect();
+        assert_eq!(ends, [100, 1663, 3225, 4788, 6350]);
+    }
+}

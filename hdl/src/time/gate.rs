@@ -1,0 +1,135 @@
+//! Takes one egress through a red window. Core clock.
+//!
+//! The gate opens up to 4 ns before or 16 ns after the dispatched time. It accepts a frame for
+//! `accept_clocks`, stays open for `hold_bytes` more, and then keeps green frames back until the
+//! window's closing gap is over.
+
+use crate::hardware::{CLOCK_NS, PortKind};
+use crate::parts::{build, constant};
+use crate::red::GateOrder;
+use rust_hdl::prelude::*;
+
+/// A window that is about to open.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Dispatch {
+    /// Counted from the edge before the one at which the scanner read the entry.
+    pub delay_ns: Bits<9>,
+    pub accept_clocks: Bits<14>,
+    pub hold_bytes: Bits<11>,
+    pub source: Bits<3>,
+    pub valid: Bit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum GatePhase {
+    Green,
+    Pending,
+    Accepting,
+    Holding,
+    Closing,
+}
+
+#[derive(LogicBlock)]
+pub(super) struct Gate {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub dispatch: Signal<In, Dispatch>,
+    /// `dispatch` is about this port.
+    pub addressed: Signal<In, Bit>,
+    /// The egress has started a red frame.
+    pub started: Signal<In, Bit>,
+    pub order: Signal<Out, GateOrder>,
+    pub accepting: Signal<Out, Bit>,
+    /// No green frame may start.
+    pub reserved: Signal<Out, Bit>,
+    /// The window is open, or its closing gap is running.
+    pub red: Signal<Out, Bit>,
+    /// For one clock: the gate closes and has carried nothing.
+    pub missed: Signal<Out, Bit>,
+    phase: DFF<GatePhase>,
+    open: DFF<Bit>,
+    source: DFF<Bits<3>>,
+    /// In units of 4 ns.
+    delay: DFF<Bits<9>>,
+    accept: DFF<Bits<14>>,
+    hold: DFF<Bits<13>>,
+    empty: DFF<Bit>,
+    elapsed: Signal<Local, Bit>,
+    closes: Signal<Local, Bit>,
+    closing_delay: Constant<Bits<9>>,
+}
+
+impl Gate {
+    pub fn new(kind: PortKind) -> Self {
+        // With the way from the serialiser to the pins, this reaches the plan's `close_ns`.
+        let closing_clocks = match kind {
+            PortKind::RmiiShared => 56,
+            PortKind::Rmii => 51,
+            PortKind::Mii => 52,
+        };
+        build!(closing_delay: constant(15 + (closing_clocks - 1) * CLOCK_NS / 4);
+            clock, reset, dispatch, addressed, started, order, accepting, reserved, red, missed,
+            phase, open, source, delay, accept, hold, empty, elapsed, closes)
+    }
+}
+
+impl Logic for Gate {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, phase, open, source, delay, accept, hold, empty);
+        self.delay.d.next = self.delay.q.val() - 5;
+        self.elapsed.next = !self.delay.q.val().get_bits::<5>(4).any();
+        self.closes.next = false;
+        if self.started.val() {
+            self.empty.d.next = false;
+        }
+        match self.phase.q.val() {
+            GatePhase::Pending => {
+                if self.elapsed.val() {
+                    self.phase.d.next = GatePhase::Accepting;
+                    self.open.d.next = true;
+                    self.empty.d.next = true;
+                }
+            }
+            GatePhase::Accepting => {
+                self.accept.d.next = self.accept.q.val() - 1;
+                if self.accept.q.val() == 1 {
+                    self.phase.d.next = GatePhase::Holding;
+                }
+            }
+            GatePhase::Holding => {
+                self.hold.d.next = self.hold.q.val() - 1;
+                self.delay.d.next = self.closing_delay.val();
+                if self.hold.q.val() == 1 {
+                    self.phase.d.next = GatePhase::Closing;
+                    self.open.d.next = false;
+                    self.closes.next = true;
+                }
+            }
+            _ => {
+                if self.elapsed.val() {
+                    self.phase.d.next = GatePhase::Green;
+                }
+            }
+        }
+        // A window that overlaps the open one is passed over, so that no source changes in a frame.
+        if self.dispatch.val().valid && self.addressed.val() && !self.open.q.val() {
+            self.phase.d.next = GatePhase::Pending;
+            self.open.d.next = false;
+            self.delay.d.next = self.dispatch.val().delay_ns >> 2;
+            self.accept.d.next = self.dispatch.val().accept_clocks;
+            self.hold.d.next = bit_cast::<13, 11>(self.dispatch.val().hold_bytes) << 2;
+            self.source.d.next = self.dispatch.val().source;
+        }
+        if self.reset.val() {
+            self.phase.d.next = GatePhase::Green;
+            self.open.d.next = false;
+        }
+        self.order.next.source = self.source.q.val();
+        self.order.next.open = self.open.q.val();
+        self.accepting.next = self.phase.q.val() == GatePhase::Accepting;
+        self.reserved.next = self.phase.q.val() != GatePhase::Green;
+        self.red.next = self.open.q.val() || self.phase.q.val() == GatePhase::Closing;
+        self.missed.next = self.closes.val() && self.empty.q.val();
+    }
+}

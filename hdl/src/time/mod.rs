@@ -1,0 +1,14 @@
+//! The timetable: the switch's time, its slot table, and a gate for each egress. Core clock.
+//!
+//! Each egress has a list of its windows over the switch's period, in time order. A window names
+//! its source, so opening an egress's gate is also what arms an ingress.
+
+mod countdown;
+pub(crate) mod entry;
+mod gate;
+mod guard;
+mod scanner;
+mod timetable;
+
+pub(crate) use countdown::START_DELAY_NS;
+pub(crate) use timetable::{Clearance, Timetable};

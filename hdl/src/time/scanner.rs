@@ -1,0 +1,172 @@
+//! Reads the slot table ahead of time, for one egress each clock. Core clock.
+//!
+//! One clock after a port's turn it knows how far off that port's next window is. When that is
+//! under 512 ns it hands the window to the port's gate and moves on to the next, so the guard
+//! always sees the window that follows. A window whose time has passed waits for the next period.
+
+use super::countdown::Countdown;
+use super::entry::{EntryFields, WORDS};
+use super::gate::Dispatch;
+use crate::hardware::Hardware;
+use crate::management::bus::Request;
+use crate::parts::{Ram, build, constant, several};
+use rust_hdl::prelude::*;
+
+/// The clocks between two turns of a port.
+pub(super) fn turn_clocks(hardware: &Hardware) -> u64 {
+    hardware.ports().max(4) as u64
+}
+
+/// How far off a port's next window is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Outlook {
+    /// In units of 16 ns.
+    pub room: Bits<13>,
+    /// Further than `room` can say, or there is none.
+    pub far: Bit,
+    /// Its time has passed.
+    pub overrun: Bit,
+}
+
+#[derive(LogicBlock)]
+pub(super) struct Scanner {
+    pub clock: Signal<In, Clock>,
+    pub run: Signal<In, Bit>,
+    pub period_ns: Signal<In, Bits<30>>,
+    pub accept_clocks: Signal<In, Bits<14>>,
+    /// Writes to the table.
+    pub bus: Signal<In, Request>,
+    /// The port that `outlook` and `dispatch` are about.
+    pub port: Signal<Out, Bits<3>>,
+    pub outlook: Signal<Out, Outlook>,
+    pub dispatch: Signal<Out, Dispatch>,
+    time: Countdown,
+    /// Changes with each period.
+    lap: DFF<Bit>,
+    lanes: Vec<Ram>,
+    fields: EntryFields,
+    turn: DFF<Bits<3>>,
+    read_turn: DFF<Bits<3>>,
+    pointers: Vec<DFF<Bits<8>>>,
+    /// For each port, the value of `lap` in the period that its pointer has reached.
+    laps: Vec<DFF<Bit>>,
+    read_pointer: DFF<Bits<8>>,
+    /// The time to the end of that period, less one.
+    to_end: DFF<Bits<31>>,
+    /// `to_end` was worked out while time ran, and for a port that exists.
+    live: DFF<Bit>,
+    pointer: Signal<Local, Bits<8>>,
+    ahead: Signal<Local, Bits<31>>,
+    distance: Signal<Local, Bits<32>>,
+    due: Signal<Local, Bit>,
+    address: Signal<Local, Bits<16>>,
+    last_turn: Constant<Bits<3>>,
+    turn_mask: Constant<Bits<3>>,
+    source_mask: Constant<Bits<3>>,
+    pointer_mask: Constant<Bits<8>>,
+    pointer_bits: Constant<Bits<4>>,
+}
+
+impl Scanner {
+    /// `table` holds the entries of all ports, each port's part at its full size.
+    pub fn new(hardware: &Hardware, table: &[[u16; WORDS]]) -> Self {
+        let (ports, windows) = (hardware.ports(), hardware.windows_per_port());
+        let turns = turn_clocks(hardware);
+        let lane = |word| Ram::preset(table.iter().map(|entry| entry[word]));
+        build!(lanes: (0..WORDS).map(lane).collect(), pointers: several(ports), laps: several(ports),
+            last_turn: constant(turns - 1), turn_mask: constant(turns.next_power_of_two() - 1),
+            source_mask: constant(hardware.port_number_mask()),
+            pointer_mask: constant(windows as u64 - 1),
+            pointer_bits: constant(windows.ilog2().into());
+            clock, run, period_ns, accept_clocks, bus, port, outlook, dispatch, time, lap, fields,
+            turn, read_turn, read_pointer, to_end, live, pointer, ahead, distance, due, address)
+    }
+}
+
+impl Logic for Scanner {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(
+            self,
+            clock,
+            lap,
+            turn,
+            read_turn,
+            read_pointer,
+            to_end,
+            live
+        );
+        clock!(self, clock, time);
+        self.time.run.next = self.run.val();
+        self.time.period_ns.next = self.period_ns.val();
+        self.lap.d.next = !self.run.val() || self.lap.q.val() != self.time.ends.val();
+
+        // First clock: read the entry.
+        self.turn.d.next = (self.turn.q.val() + 1) & self.turn_mask.val();
+        if self.turn.q.val() == self.last_turn.val() {
+            self.turn.d.next = 0.into();
+        }
+        self.pointer.next = 0.into();
+        self.ahead.next = 0.into();
+        self.live.d.next = false;
+        for i in 0..self.pointers.len() {
+            if self.turn.q.val().index() == i {
+                self.live.d.next = self.run.val();
+                self.pointer.next = self.pointers[i].q.val();
+                if self.laps[i].q.val() != self.lap.q.val() {
+                    self.ahead.next = bit_cast::<31, 30>(self.period_ns.val());
+                }
+            }
+        }
+        self.read_turn.d.next = self.turn.q.val();
+        self.read_pointer.d.next = self.pointer.val();
+        self.to_end.d.next = bit_cast::<31, 30>(self.time.left_ns.val()) + self.ahead.val();
+        self.address.next = (bit_cast::<16, 3>(self.turn.q.val()) << self.pointer_bits.val())
+            | bit_cast::<16, 8>(self.pointer.val());
+        for i in 0..self.lanes.len() {
+            self.lanes[i].clock.next = self.clock.val();
+            self.lanes[i].read_address.next = self.address.val();
+            self.lanes[i].write_address.next = self.bus.val().address >> 2;
+            self.lanes[i].write_data.next = self.bus.val().data;
+            self.lanes[i].write.next = self.bus.val().valid
+                && self.bus.val().write
+                && (self.bus.val().address & 3).index() == i;
+        }
+
+        // Second clock: compare its time.
+        self.fields.word_0.next = self.lanes[0].read_data.val();
+        self.fields.word_1.next = self.lanes[1].read_data.val();
+        self.fields.word_2.next = self.lanes[2].read_data.val();
+        self.distance.next = bit_cast::<32, 31>(self.to_end.q.val())
+            - (bit_cast::<32, 26>(self.fields.entry.val().before_end) << 4);
+        self.due.next = self.live.q.val() && self.fields.entry.val().valid;
+        self.port.next = self.read_turn.q.val();
+        self.outlook.next.room = self.distance.val().get_bits::<13>(4);
+        self.outlook.next.far = !self.due.val() || self.distance.val().get_bits::<14>(17).any();
+        self.outlook.next.overrun = self.due.val() && self.distance.val().get_bit(31);
+        self.due.next = self.due.val() && !self.distance.val().get_bits::<23>(9).any();
+        self.dispatch.next.valid = self.due.val();
+        self.dispatch.next.delay_ns = self.distance.val().get_bits::<9>(0);
+        self.dispatch.next.source = self.fields.entry.val().source & self.source_mask.val();
+        self.dispatch.next.hold_bytes = self.fields.entry.val().hold;
+        self.dispatch.next.accept_clocks =
+            self.accept_clocks.val() + (bit_cast::<14, 6>(self.fields.entry.val().extra) << 1);
+        self.pointer.next = (self.read_pointer.q.val() + 1) & self.pointer_mask.val();
+        for i in 0..self.pointers.len() {
+            self.pointers[i].clock.next = self.clock.val();
+            self.pointers[i].d.next = self.pointers[i].q.val();
+            self.laps[i].clock.next = self.clock.val();
+            self.laps[i].d.next = self.laps[i].q.val();
+            if !self.run.val() {
+                self.pointers[i].d.next = 0.into();
+                self.laps[i].d.next = false;
+            } else if self.due.val() && self.read_turn.q.val().index() == i {
+                self.pointers[i].d.next = self.pointer.val();
+                if self.fields.entry.val().last {
+                    self.pointers[i].d.next = 0.into();
+                    self.laps[i].d.next = !self.laps[i].q.val();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Joins the scanner, the gates and the guard, and arms each ingress that a gate is waiting for.
+//! Core clock; an ingress is armed one clock after its gate.
+
+use super::countdown::Countdown;
+use super::entry::WORDS;
+use super::gate::Gate;
+use super::guard::Guard;
+use super::scanner::Scanner;
+use crate::green::Offer;
+use crate::hardware::Hardware;
+use crate::management::bus::Request;
+use crate::management::control::Timing;
+use crate::parts::{build, several};
+use crate::port::EgressStatus;
+use crate::red::GateOrder;
+use rust_hdl::prelude::*;
+
+/// What the timetable has to say about one port.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct Clearance {
+    /// 0 in green, 1 in the guard and 2 in red.
+    pub phase: Bits<2>,
+    /// The offered green frame may start now.
+    pub go: Bit,
+    /// For one clock each: a red frame starts, is cut, or has not come.
+    pub red_sent: Bit,
+    pub red_cut: Bit,
+    pub red_missed: Bit,
+}
+
+#[derive(LogicBlock)]
+pub(crate) struct Timetable {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub timing: Signal<In, Timing>,
+    pub bus: Signal<In, Request>,
+    pub offers: Vec<Signal<In, Offer>>,
+    pub statuses: Vec<Signal<In, EgressStatus>>,
+    pub orders: Vec<Signal<Out, GateOrder>>,
+    pub armed: Vec<Signal<Out, Bit>>,
+    pub clearances: Vec<Signal<Out, Clearance>>,
+    pub cycle_start: Signal<Out, Bit>,
+    cycle: Countdown,
+    pulse: DFF<Bit>,
+    scanner: Scanner,
+    guard: Guard,
+    gates: Vec<Gate>,
+    arms: Vec<DFF<Bit>>,
+    earlier: Vec<DFF<EgressStatus>>,
+    run: Signal<Local, Bit>,
+    status: Signal<Local, EgressStatus>,
+    before: Signal<Local, EgressStatus>,
+    order: Signal<Local, GateOrder>,
+    clearance: Signal<Local, Clearance>,
+}
+
+impl Timetable {
+    pub fn new(hardware: &Hardware, table: &[[u16; WORDS]]) -> Self {
+        let ports = hardware.ports();
+        build!(offers: several(ports), statuses: several(ports), orders: several(ports),
+            armed: several(ports), clearances: several(ports), arms: several(ports),
+            earlier: several(ports), scanner: Scanner::new(hardware, table),
+            guard: Guard::new(hardware),
+            gates: (0..ports).map(|_| Gate::new(hardware.kind())).collect();
+            clock, reset, timing, bus, cycle_start, cycle, pulse, run, status, before, order,
+            clearance)
+    }
+}
+
+impl Logic for Timetable {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, cycle, pulse, scanner, guard);
+        self.run.next = self.timing.val().run;
+        self.cycle.run.next = self.run.val();
+        self.cycle.period_ns.next = self.timing.val().cycle_ns;
+        self.pulse.d.next = self.cycle.ends.val();
+        self.cycle_start.next = self.pulse.q.val();
+        self.scanner.run.next = self.run.val();
+        self.scanner.period_ns.next = self.timing.val().period_ns;
+        self.scanner.accept_clocks.next = self.timing.val().accept_clocks;
+        self.scanner.bus.next = self.bus.val();
+        self.guard.port.next = self.scanner.port.val();
+        self.guard.outlook.next = self.scanner.outlook.val();
+
+        for i in 0..self.gates.len() {
+            self.status.next = self.statuses[i].val();
+            self.before.next = self.earlier[i].q.val();
+            self.earlier[i].clock.next = self.clock.val();
+            self.earlier[i].d.next = self.status.val();
+            self.guard.offers[i].next = self.offers[i].val();
+            self.clearance.next.red_sent = self.status.val().started != self.before.val().started;
+            self.clearance.next.red_cut = self.status.val().cut != self.before.val().cut;
+            self.clearance.next.red_missed = self.gates[i].missed.val();
+            self.clearance.next.go = self.guard.fits[i].val()
+                && !self.gates[i].reserved.val()
+                && self.status.val().ready;
+            if self.gates[i].red.val() {
+                self.clearance.next.phase = 2.into();
+            } else if self.guard.guarded[i].val() || self.gates[i].reserved.val() {
+                self.clearance.next.phase = 1.into();
+            } else {
+                self.clearance.next.phase = 0.into();
+            }
+            self.clearances[i].next = self.clearance.val();
+            self.gates[i].clock.next = self.clock.val();
+            self.gates[i].reset.next = self.reset.val();
+            self.gates[i].dispatch.next = self.scanner.dispatch.val();
+            self.gates[i].addressed.next = self.scanner.port.val().index() == i;
+            self.gates[i].started.next = self.clearance.val().red_sent;
+            self.orders[i].next = self.gates[i].order.val();
+
+            self.arms[i].clock.next = self.clock.val();
+            self.arms[i].d.next = false;
+            for to in 0..self.gates.len() {
+                self.order.next = self.gates[to].order.val();
+                if to != i && self.gates[to].accepting.val() && self.order.val().source.index() == i
+                {
+                    self.arms[i].d.next = true;
+                }
+            }
+            self.armed[i].next = self.arms[i].q.val();
+        }
+    }
+}
