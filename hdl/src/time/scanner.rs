@@ -40,7 +40,7 @@ pub(super) struct Scanner {
     pub port: Signal<Out, Bits<3>>,
     pub outlook: Signal<Out, Outlook>,
     pub dispatch: Signal<Out, Dispatch>,
-    time: Countdown,
+    period: Countdown,
     /// Changes with each period.
     lap: DFF<Bit>,
     lanes: Vec<Ram>,
@@ -78,7 +78,7 @@ impl Scanner {
             source_mask: constant(hardware.port_number_mask()),
             pointer_mask: constant(windows as u64 - 1),
             pointer_bits: constant(windows.ilog2().into());
-            clock, run, period_ns, accept_clocks, bus, port, outlook, dispatch, time, lap, fields,
+            clock, run, period_ns, accept_clocks, bus, port, outlook, dispatch, period, lap, fields,
             turn, read_turn, read_pointer, to_end, live, pointer, ahead, distance, due, address)
     }
 }
@@ -96,10 +96,10 @@ impl Logic for Scanner {
             to_end,
             live
         );
-        clock!(self, clock, time);
-        self.time.run.next = self.run.val();
-        self.time.period_ns.next = self.period_ns.val();
-        self.lap.d.next = !self.run.val() || self.lap.q.val() != self.time.ends.val();
+        clock!(self, clock, period);
+        self.period.run.next = self.run.val();
+        self.period.period_ns.next = self.period_ns.val();
+        self.lap.d.next = !self.run.val() || self.lap.q.val() != self.period.ends.val();
 
         // First clock: read the entry.
         self.turn.d.next = (self.turn.q.val() + 1) & self.turn_mask.val();
@@ -120,7 +120,7 @@ impl Logic for Scanner {
         }
         self.read_turn.d.next = self.turn.q.val();
         self.read_pointer.d.next = self.pointer.val();
-        self.to_end.d.next = bit_cast::<31, 30>(self.time.left_ns.val()) + self.ahead.val();
+        self.to_end.d.next = bit_cast::<31, 30>(self.period.left_ns.val()) + self.ahead.val();
         self.address.next = (bit_cast::<16, 3>(self.turn.q.val()) << self.pointer_bits.val())
             | bit_cast::<16, 8>(self.pointer.val());
         for i in 0..self.lanes.len() {

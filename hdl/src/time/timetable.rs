@@ -49,7 +49,7 @@ pub(crate) struct Timetable {
     earlier: Vec<DFF<EgressStatus>>,
     run: Signal<Local, Bit>,
     status: Signal<Local, EgressStatus>,
-    before: Signal<Local, EgressStatus>,
+    previous: Signal<Local, EgressStatus>,
     order: Signal<Local, GateOrder>,
     clearance: Signal<Local, Clearance>,
 }
@@ -62,7 +62,7 @@ impl Timetable {
             earlier: several(ports), scanner: Scanner::new(hardware, table),
             guard: Guard::new(hardware),
             gates: (0..ports).map(|_| Gate::new(hardware.kind())).collect();
-            clock, reset, timing, bus, cycle_start, cycle, pulse, run, status, before, order,
+            clock, reset, timing, bus, cycle_start, cycle, pulse, run, status, previous, order,
             clearance)
     }
 }
@@ -85,12 +85,12 @@ impl Logic for Timetable {
 
         for i in 0..self.gates.len() {
             self.status.next = self.statuses[i].val();
-            self.before.next = self.earlier[i].q.val();
+            self.previous.next = self.earlier[i].q.val();
             self.earlier[i].clock.next = self.clock.val();
             self.earlier[i].d.next = self.status.val();
             self.guard.offers[i].next = self.offers[i].val();
-            self.clearance.next.red_sent = self.status.val().started != self.before.val().started;
-            self.clearance.next.red_cut = self.status.val().cut != self.before.val().cut;
+            self.clearance.next.red_sent = self.status.val().started != self.previous.val().started;
+            self.clearance.next.red_cut = self.status.val().cut != self.previous.val().cut;
             self.clearance.next.red_missed = self.gates[i].missed.val();
             self.clearance.next.go = self.guard.fits[i].val()
                 && !self.gates[i].reserved.val()
