@@ -1,0 +1,151 @@
+//! Reads the cables, and refuses a loop.
+
+use super::Fault;
+use super::nodes::Names;
+use super::table::{Table, Value};
+use crate::network::{End, Link, Network, NodeId, Role};
+use crate::units::Nanos;
+
+const NS_PER_METRE: f64 = 5.0;
+const LONGEST_METRES: f64 = 100_000.0;
+
+/// On a longer half-duplex cable, two frames could pass each other without meeting at either end.
+const LONGEST_HALF_DUPLEX_METRES: f64 = 1000.0;
+
+/// Which nodes are joined by cables.
+pub(super) struct Islands {
+    parents: Vec<usize>,
+    sizes: Vec<usize>,
+}
+
+impl Islands {
+    fn root(&self, node: NodeId) -> usize {
+        let mut at = node.0;
+        while self.parents[at] != at {
+            at = self.parents[at];
+        }
+        at
+    }
+
+    pub fn joined(&self, a: NodeId, b: NodeId) -> bool {
+        self.root(a) == self.root(b)
+    }
+
+    fn join(&mut self, a: NodeId, b: NodeId) {
+        let mut roots = [self.root(a), self.root(b)];
+        roots.sort_by_key(|&root| self.sizes[root]);
+        self.parents[roots[0]] = roots[1];
+        self.sizes[roots[1]] += self.sizes[roots[0]];
+    }
+}
+
+pub(super) fn read(top: &Table, names: &Names, network: &mut Network) -> Result<Islands, Fault> {
+    let mut islands = Islands {
+        parents: (0..network.nodes.len()).collect(),
+        sizes: vec![1; network.nodes.len()],
+    };
+    for table in top.tables("link", &["ends", "length", "duplex"])? {
+        let example = "[\"plc\", \"sw1:0\"]";
+        let written = table.require("ends", example)?;
+        let [a, b] = &written.list()[..] else {
+            return Err(written.fault("a cable has two ends", format!("write ends = {example}")));
+        };
+        let ends = [end(a, names, network)?, end(b, names, network)?];
+        if islands.joined(ends[0].node, ends[1].node) {
+            let cause = format!("these cables form a loop: {}", loop_names(ends, network));
+            return Err(written.fault(cause, "remove one of them; the network must be a tree"));
+        }
+        islands.join(ends[0].node, ends[1].node);
+
+        let roles = ends.map(|end| &network.node(end.node).role);
+        let half_duplex = table.choice("duplex", &["full", "half"])? == "half"
+            || roles.iter().any(|role| matches!(role, Role::Hub(_)));
+        if half_duplex && roles.iter().any(|role| matches!(role, Role::Slotbar(_))) {
+            let [a, b] = ends.map(|end| network.end_name(end));
+            network.warnings.push(format!(
+                "the cable {a} - {b} is half duplex, but a slotbar port is full duplex: streams are \
+                 planned apart on it, and ordinary frames can still collide with them"
+            ));
+        }
+        let delay = delay(&table, half_duplex)?;
+        for end in ends {
+            network.nodes[end.node.0].ports[end.port] = Some(network.links.len());
+        }
+        network.links.push(Link {
+            ends,
+            delay,
+            half_duplex,
+        });
+    }
+    Ok(islands)
+}
+
+fn delay(table: &Table, half_duplex: bool) -> Result<Nanos, Fault> {
+    let mut metres = 1.0;
+    if let Some(written) = table.get("length") {
+        metres = written.metres()?;
+        let longest = if half_duplex {
+            LONGEST_HALF_DUPLEX_METRES
+        } else {
+            LONGEST_METRES
+        };
+        if metres > longest {
+            let cause = format!("this cable cannot be {metres} m long");
+            return Err(written.fault(cause, format!("its limit is {longest} m")));
+        }
+    }
+    Ok(Nanos((metres * NS_PER_METRE).round() as i64))
+}
+
+fn end(written: &Value, names: &Names, network: &Network) -> Result<End, Fault> {
+    let text = written.text("[\"plc\", \"sw1:0\"]")?;
+    // A name may itself hold a colon, so the whole text is tried first.
+    let (name, port) = match text.rsplit_once(':') {
+        Some((name, port)) if names.get(text).is_none() => (name.trim(), Some(port.trim())),
+        _ => (text, None),
+    };
+    let node = names.find(name, written)?;
+    let ports = &network.node(node).ports;
+    let is_device = network.device(node).is_some();
+    let free = match ports.iter().position(Option::is_none) {
+        _ if is_device => "a device has one cable, and is written with no port".to_owned(),
+        Some(port) => format!("\"{name}:{port}\" is free"),
+        None => format!("all its ports are in use; raise \"ports\" of {name}"),
+    };
+    let port = match port.map(str::parse::<usize>) {
+        None if is_device => 0,
+        None => return Err(written.fault(format!("this end names no port of {name}"), free)),
+        Some(Ok(port)) if port < ports.len() => port,
+        Some(_) => {
+            let last = ports.len() - 1;
+            let cause = format!("there is no port \"{text}\": {name} has ports 0 to {last}");
+            return Err(written.fault(cause, free));
+        }
+    };
+    if let Some(link) = ports[port] {
+        let other = network.end_name(network.links[link].far_end(node));
+        return Err(written.fault(format!("{text} already has a cable, to {other}"), free));
+    }
+    Ok(End { node, port })
+}
+
+/// The cables of the loop that a cable between `ends` would close.
+fn loop_names(ends: [End; 2], network: &Network) -> String {
+    let mut cables = vec![ends];
+    let (mut node, goal) = (ends[1].node, ends[0].node);
+    while node != goal {
+        let mut exits = (0..network.node(node).ports.len()).map(|port| End { node, port });
+        let exit = exits.find(|&exit| network.beyond(exit).contains(&goal));
+        let Some((exit, link)) = exit.and_then(|e| Some((e, network.node(node).ports[e.port]?)))
+        else {
+            break;
+        };
+        let far = network.links[link].far_end(node);
+        cables.push([exit, far]);
+        node = far.node;
+    }
+    let names = cables
+        .iter()
+        .map(|ends| ends.map(|end| network.end_name(end)).join(" - "));
+    names.collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,133 @@
+//! Reads a network file. Every refusal names the line, the cause and the likely mend.
+
+mod cables;
+mod flows;
+mod nodes;
+mod table;
+mod text;
+
+use crate::network::Network;
+use crate::switch_timing::CYCLES;
+use crate::units::Nanos;
+use annotate_snippets::{Level, Renderer, Snippet};
+use std::ops::Range;
+use std::path::Path;
+use table::Table;
+
+/// The newest format that this version reads.
+const FORMAT: i64 = 1;
+
+const DEFAULT_MARGIN: Nanos = Nanos(250);
+
+/// Why a network file was refused, ready to be shown.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{0}")]
+pub struct FileError(String);
+
+/// What is wrong, and where in the text.
+struct Fault {
+    span: Range<usize>,
+    cause: String,
+    mend: String,
+}
+
+impl Fault {
+    fn new(span: &Range<usize>, cause: impl Into<String>, mend: impl Into<String>) -> Self {
+        Self {
+            span: span.clone(),
+            cause: cause.into(),
+            mend: mend.into(),
+        }
+    }
+
+    fn render(&self, text: &str, path: &Path) -> FileError {
+        let start = text.floor_char_boundary(self.span.start);
+        let end = text.floor_char_boundary(self.span.end).max(start);
+        let line = 1 + text[..start].matches('\n').count();
+        let origin = path.display().to_string();
+        let title = format!("{origin}, line {line}: {}", self.cause);
+        let mut message = Level::Error.title(&title);
+        // A line that needs cutting to fit is better left out.
+        if text
+            .lines()
+            .nth(line - 1)
+            .is_some_and(|line| line.len() < 120)
+        {
+            let end = text[start..end].find('\n').map_or(end, |at| start + at);
+            let snippet = Snippet::source(text).origin(&origin).fold(true);
+            message = message.snippet(snippet.annotation(Level::Error.span(start..end)));
+        }
+        let rendered = Renderer::plain()
+            .render(message.footer(Level::Help.title(&self.mend)))
+            .to_string();
+        FileError(rendered.trim_start_matches("error: ").to_owned())
+    }
+}
+
+impl Network {
+    /// Reads a network file in UTF-8 or UTF-16.
+    pub fn load(path: &Path) -> Result<Self, FileError> {
+        let text = text::read(path).map_err(FileError)?;
+        Self::parse(&text, path)
+    }
+
+    /// Reads the text of a network file. `path` names it in errors, and captures are found from it.
+    pub fn parse(text: &str, path: &Path) -> Result<Self, FileError> {
+        let folder = path.parent().unwrap_or(Path::new(""));
+        read(text, folder).map_err(|fault| fault.render(text, path))
+    }
+}
+
+fn read(text: &str, folder: &Path) -> Result<Network, Fault> {
+    let document = toml_edit::Document::parse(text).map_err(|error| {
+        let span = error.span().unwrap_or_default();
+        let line = text[..text.floor_char_boundary(span.start)]
+            .matches('\n')
+            .count();
+        let mend = match text.lines().nth(line) {
+            Some(line) if line.contains(['\u{201c}', '\u{201d}', '\u{2018}', '\u{2019}']) => {
+                "use straight quotes, as in \"250us\""
+            }
+            Some(line) if line.contains('\\') => "write a path with forward slashes",
+            _ => "this is TOML: put names, times and lengths in quotes, and give each key once",
+        };
+        Fault::new(&span, error.message().replace('\n', "; "), mend)
+    })?;
+    let top = Table::top(document.as_table());
+    if let Some(format) = top
+        .get("format")
+        .filter(|f| f.integer(FORMAT..=FORMAT).is_err())
+    {
+        return Err(format.fault(
+            format!("this version of slotbar reads format {FORMAT} only"),
+            "use a newer slotbar",
+        ));
+    }
+    top.allow(&[
+        "format", "cycle", "margin", "switch", "device", "link", "stream", "traffic",
+    ])?;
+
+    let cycle = top.require("cycle", "\"250us\"")?;
+    let mut network = Network {
+        cycle: cycle.time()?,
+        margin: top
+            .get("margin")
+            .map_or(Ok(DEFAULT_MARGIN), |value| value.time())?,
+        nodes: Vec::new(),
+        links: Vec::new(),
+        streams: Vec::new(),
+        traffic: Vec::new(),
+        warnings: Vec::new(),
+    };
+    let names = nodes::read(&top, &mut network)?;
+    let shortest = network.slotbars().next().map_or(Nanos(1), |_| CYCLES.min);
+    if !(shortest..=CYCLES.max).contains(&network.cycle) {
+        return Err(cycle.fault(
+            format!("a cycle of {} is out of range", network.cycle),
+            format!("choose one from {shortest} to {}", CYCLES.max),
+        ));
+    }
+    let islands = cables::read(&top, &names, &mut network)?;
+    flows::read(&top, &names, &islands, folder, &mut network)?;
+    Ok(network)
+}

@@ -1,0 +1,220 @@
+//! A network, as its file describes it. Only reading a file makes one, so it is always sound: its
+//! cables form no loop, and every stream can reach its listeners.
+
+use crate::phy::Phy;
+use crate::units::{Mac, Nanos};
+use std::path::PathBuf;
+
+/// A switch or device: its place in [`Network::nodes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub usize);
+
+/// Switches, devices, cables and what is sent over them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Network {
+    /// The length of a cycle.
+    pub cycle: Nanos,
+    /// How early or late a sender may be.
+    pub margin: Nanos,
+    /// The switches in the file's order, then the devices.
+    pub nodes: Vec<Node>,
+    /// The cables.
+    pub links: Vec<Link>,
+    /// The scheduled frames.
+    pub streams: Vec<Stream>,
+    /// The ordinary frames, for simulation.
+    pub traffic: Vec<Traffic>,
+    /// What the user should know about the file.
+    pub warnings: Vec<String>,
+}
+
+/// A switch or a device.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Node {
+    /// Unique among switches and devices.
+    pub name: String,
+    /// What it is.
+    pub role: Role,
+    /// For each port, its cable's place in [`Network::links`]. A device has one port.
+    pub ports: Vec<Option<usize>>,
+}
+
+/// What a node is.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Role {
+    /// It sends and receives.
+    Device(Device),
+    /// A slotbar switch.
+    Slotbar(Slotbar),
+    /// Another maker's switch, with its delay from first bit in to first bit out.
+    CutThrough(Nanos),
+    /// Another maker's switch, with its delay from last bit in to first bit out.
+    StoreAndForward(Nanos),
+    /// It repeats every frame on all its cables, after this delay.
+    Hub(Nanos),
+}
+
+/// The settings of a slotbar switch.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Slotbar {
+    /// How its ports meet their PHYs.
+    pub interface: Interface,
+    /// Those PHYs.
+    pub phy: Phy,
+}
+
+/// How the ports of a slotbar switch meet their PHYs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interface {
+    /// RMII, with every port on the core clock.
+    RmiiShared,
+    /// RMII, with a clock for each port.
+    Rmii,
+    /// MII.
+    Mii,
+}
+
+/// The settings of a device.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Device {
+    /// What it knows of the schedule.
+    pub kind: DeviceKind,
+    /// Its address: the one in the file, or else one that is made up for it.
+    pub mac: Mac,
+}
+
+/// What a device knows of the schedule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DeviceKind {
+    /// It keeps the network's time.
+    Irt,
+    /// It knows nothing.
+    Standard,
+    /// It answers when asked.
+    Polled,
+}
+
+/// One end of a cable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct End {
+    /// The switch or device.
+    pub node: NodeId,
+    /// Its port, from 0.
+    pub port: usize,
+}
+
+/// A cable.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Link {
+    /// What it joins.
+    pub ends: [End; 2],
+    /// How long a bit takes along it.
+    pub delay: Nanos,
+    /// Only one end may send at a time. So it is with every cable of a hub.
+    pub half_duplex: bool,
+}
+
+/// A frame that is sent in every n-th cycle.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stream {
+    /// Unique among streams.
+    pub name: String,
+    /// The sender.
+    pub from: NodeId,
+    /// The listeners.
+    pub to: Vec<NodeId>,
+    /// From destination address to FCS.
+    pub bytes: u32,
+    /// Its period, in cycles.
+    pub every: u32,
+    /// Its destination address, where the file states or implies one.
+    pub address: Option<Mac>,
+    /// The longest that it may take, from first bit sent to last bit received.
+    pub deadline: Option<Nanos>,
+}
+
+/// Ordinary frames from one device.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Traffic {
+    /// The sender.
+    pub from: NodeId,
+    /// The receiver. With none, generated frames are broadcast.
+    pub to: Option<NodeId>,
+    /// The share of the line rate, if the file gives one.
+    pub load: Option<f64>,
+    /// Where the frames come from.
+    pub source: TrafficSource,
+}
+
+/// Where ordinary frames come from.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum TrafficSource {
+    /// They are generated, with this many bytes each.
+    Generated(u32),
+    /// They are read from this capture.
+    Capture(PathBuf),
+}
+
+impl Link {
+    /// The end that is not at `node`.
+    pub fn far_end(&self, node: NodeId) -> End {
+        self.ends[usize::from(self.ends[0].node == node)]
+    }
+}
+
+impl Network {
+    /// A switch or device.
+    pub fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id.0]
+    }
+
+    /// The slotbar switches, in the file's order.
+    pub fn slotbars(&self) -> impl Iterator<Item = (NodeId, &Slotbar)> {
+        let nodes = self.nodes.iter().enumerate();
+        nodes.filter_map(|(i, node)| match &node.role {
+            Role::Slotbar(slotbar) => Some((NodeId(i), slotbar)),
+            _ => None,
+        })
+    }
+
+    /// The settings of a node that is a device.
+    pub fn device(&self, id: NodeId) -> Option<&Device> {
+        match &self.node(id).role {
+            Role::Device(device) => Some(device),
+            _ => None,
+        }
+    }
+
+    /// Every node that can be reached through `end`'s cable, nearest first.
+    pub fn beyond(&self, end: End) -> Vec<NodeId> {
+        let far =
+            |end: End| Some(self.links[self.node(end.node).ports[end.port]?].far_end(end.node));
+        let mut entered: Vec<End> = far(end).into_iter().collect();
+        let mut next = 0;
+        while let Some(&End { node, port: entry }) = entered.get(next) {
+            let exits = (0..self.node(node).ports.len()).filter(|&port| port != entry);
+            entered.extend(exits.filter_map(|port| far(End { node, port })));
+            next += 1;
+        }
+        entered.into_iter().map(|end| end.node).collect()
+    }
+
+    /// An end as the file writes it, such as `sw1:0` or `plc`.
+    pub fn end_name(&self, end: End) -> String {
+        let node = self.node(end.node);
+        match node.role {
+            Role::Device(_) => node.name.clone(),
+            _ => format!("{}:{}", node.name, end.port),
+        }
+    }
+}

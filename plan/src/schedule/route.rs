@@ -1,0 +1,218 @@
+//! Follows a stream through the tree, and notes which wires it holds and when. All times here
+//! count from its send time.
+
+use super::wires;
+use crate::network::{End, Network, NodeId, Role, Slotbar, Stream};
+use crate::phy::Range;
+use crate::result::Window;
+use crate::switch_timing::{SwitchTiming, TOLERANCE_STEP};
+use crate::units::Nanos;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+/// A wire, from one time until another.
+#[derive(Clone, Copy)]
+pub(super) struct Hold {
+    pub wire: usize,
+    pub from: Nanos,
+    pub until: Nanos,
+}
+
+pub(super) struct Route {
+    pub every: u32,
+    pub holds: Vec<Hold>,
+    pub windows: Vec<(NodeId, Window)>,
+    pub latency: Range,
+    /// When the frame and its gap have entered their last wire.
+    pub finish: Nanos,
+    /// The earliest send time at which the stream holds nothing before its cycle has begun.
+    pub earliest: Nanos,
+}
+
+fn later(range: Range, min: Nanos, max: Nanos) -> Range {
+    Range {
+        min: range.min + min,
+        max: range.max + max,
+    }
+}
+
+/// The network, hung from a root in each of its islands.
+pub(super) struct Tree<'a> {
+    network: &'a Network,
+    /// Each node's depth, and the two ends of the cable to its parent, its own first.
+    places: Vec<(usize, Option<[End; 2]>)>,
+}
+
+impl<'a> Tree<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        let mut places = vec![(0, None); network.nodes.len()];
+        for root in (0..places.len()).map(NodeId) {
+            let mut stack = Vec::from_iter(places[root.0].1.is_none().then_some(root));
+            while let Some(node) = stack.pop() {
+                let (depth, up): (usize, Option<[End; 2]>) = places[node.0];
+                for (port, link) in network.node(node).ports.iter().enumerate() {
+                    let near = End { node, port };
+                    if let Some(link) = link.filter(|_| up.is_none_or(|up| up[0] != near)) {
+                        let far = network.links[link].far_end(node);
+                        places[far.node.0] = (depth + 1, Some([far, near]));
+                        stack.push(far.node);
+                    }
+                }
+            }
+        }
+        Self { network, places }
+    }
+
+    /// The ports by which a stream leaves each node on its way.
+    fn exits(&self, stream: &Stream) -> BTreeMap<NodeId, BTreeSet<usize>> {
+        let mut exits: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
+        let mut reached = HashSet::from([stream.from]);
+        // The highest node so far. The tree below it is climbed only as far as it is new.
+        let mut top = stream.from;
+        for &listener in &stream.to {
+            let mut at = listener;
+            while at != top && !reached.contains(&at) {
+                let sender_climbs = self.places[top.0].0 > self.places[at.0].0;
+                let climber = if sender_climbs { &mut top } else { &mut at };
+                let [own, parent] = self.places[climber.0].1.expect("both are on one island");
+                let (exit, new) = if sender_climbs {
+                    (own, parent)
+                } else {
+                    (parent, own)
+                };
+                exits.entry(exit.node).or_default().insert(exit.port);
+                reached.insert(new.node);
+                *climber = parent.node;
+            }
+        }
+        exits
+    }
+
+    pub fn route(&self, stream: &Stream) -> Route {
+        let network = self.network;
+        let exits = self.exits(stream);
+        let (frame, with_gap) = (
+            Nanos::of_bytes(stream.bytes + 8),
+            Nanos::of_bytes(stream.bytes + 20),
+        );
+        let mut route = Route {
+            every: stream.every,
+            holds: Vec::new(),
+            windows: Vec::new(),
+            latency: Range::default(),
+            finish: Nanos(0),
+            earliest: network.margin,
+        };
+        // Where the first bit enters a cable and when; what a slotbar egress reserves for it; and
+        // whether it is on its way to a listener, or only repeated by a hub.
+        let start = End {
+            node: stream.from,
+            port: 0,
+        };
+        let mut stack = vec![(start, Range::default(), None, true)];
+        while let Some((near, enters, reserved, wanted)) = stack.pop() {
+            let Some(index) = network.node(near.node).ports[near.port] else {
+                continue;
+            };
+            let link = &network.links[index];
+            let far = link.far_end(near.node);
+            let held = reserved.unwrap_or(later(
+                enters,
+                Nanos(0) - network.margin,
+                network.margin + with_gap,
+            ));
+            for (end, delay) in [(near, Nanos(0)), (far, link.delay)] {
+                if end == near || link.half_duplex {
+                    route.holds.push(Hold {
+                        wire: wires::at(network, index, end),
+                        from: held.min + delay,
+                        until: held.max + delay,
+                    });
+                }
+            }
+            let arrives = later(enters, link.delay, link.delay);
+            let ports = exits.get(&far.node).into_iter().flatten().copied();
+            let ports: Vec<_> = ports.collect();
+            let exit = |port| End {
+                node: far.node,
+                port,
+            };
+            let (leaves, reserved) = match &network.node(far.node).role {
+                Role::Hub(delay) => {
+                    for port in (0..network.node(far.node).ports.len()).filter(|&p| p != far.port) {
+                        let leaves = later(arrives, *delay, *delay);
+                        stack.push((exit(port), leaves, None, ports.binary_search(&port).is_ok()));
+                    }
+                    continue;
+                }
+                _ if !wanted => continue,
+                Role::Device(_) => {
+                    route.finish = route.finish.max(enters.max + with_gap);
+                    route.latency.min = route.latency.min.max(arrives.min + frame);
+                    route.latency.max = route.latency.max.max(arrives.max + frame);
+                    continue;
+                }
+                Role::CutThrough(delay) => (later(arrives, *delay, *delay), None),
+                Role::StoreAndForward(delay) => {
+                    (later(arrives, frame + *delay, frame + *delay), None)
+                }
+                Role::Slotbar(slotbar) => {
+                    let (window, leaves) =
+                        cross(network, stream, slotbar, far.port, &ports, arrives);
+                    let sent = slotbar.phy.transmit;
+                    let reserved = Range {
+                        min: window.open + sent.min,
+                        max: window.close + sent.min,
+                    };
+                    route.earliest = route.earliest.max(Nanos(0) - window.open);
+                    route.windows.push((far.node, window));
+                    (leaves, Some(reserved))
+                }
+            };
+            stack.extend(
+                ports
+                    .iter()
+                    .map(|&port| (exit(port), leaves, reserved, true)),
+            );
+        }
+        if !route.windows.is_empty() {
+            // The last switch sends at its own clock's rate, which is within 100 ppm.
+            let drift = Nanos(frame.0 / 10_000 + 1);
+            route.latency = later(route.latency, Nanos(0) - drift, drift);
+        }
+        route
+    }
+}
+
+/// A stream's window at a slotbar switch, and when its first bit enters the next cables.
+fn cross(
+    network: &Network,
+    stream: &Stream,
+    slotbar: &Slotbar,
+    ingress: usize,
+    egress: &[usize],
+    arrives: Range,
+) -> (Window, Range) {
+    let (timing, phy) = (SwitchTiming::of(slotbar.interface), slotbar.phy);
+    let at_pins = later(
+        arrives,
+        phy.receive.min - timing.alignment,
+        phy.receive.max + timing.alignment,
+    );
+    let arrive = Nanos((at_pins.min + at_pins.max).0 / 2);
+    let jitter =
+        num_integer::Integer::next_multiple_of(&(at_pins.max - arrive).0, &TOLERANCE_STEP.0);
+    let tolerance = network.margin + Nanos(jitter);
+    let window = Window {
+        stream: stream.name.clone(),
+        ingress,
+        egress: egress.to_vec(),
+        arrive,
+        tolerance,
+        open: arrive - tolerance - timing.lead,
+        close: arrive + tolerance + Nanos::of_bytes(stream.bytes + 20) + timing.tail,
+        bytes: stream.bytes,
+        every: stream.every,
+    };
+    let crossed = later(at_pins, timing.latency.min, timing.latency.max);
+    (window, later(crossed, phy.transmit.min, phy.transmit.max))
+}

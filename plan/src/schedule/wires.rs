@@ -1,0 +1,22 @@
+//! Numbers the things that only one frame can hold at a time.
+//!
+//! Each end of a cable is one. A frame holds the end at which it enters; on a half-duplex cable it
+//! also holds the other end, when it gets there.
+
+use crate::network::{End, Network};
+
+pub(super) fn count(network: &Network) -> usize {
+    2 * network.links.len()
+}
+
+/// The wire that is entered at `end` of cable `link`.
+pub(super) fn at(network: &Network, link: usize, end: End) -> usize {
+    2 * link + usize::from(network.links[link].ends[1] == end)
+}
+
+pub(super) fn name(network: &Network, wire: usize) -> String {
+    let link = &network.links[wire / 2];
+    let [from, to] = [wire % 2, 1 - wire % 2].map(|side| network.end_name(link.ends[side]));
+    let arrow = if link.half_duplex { "<->" } else { "->" };
+    format!("{from} {arrow} {to}")
+}

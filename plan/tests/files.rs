@@ -1,0 +1,135 @@
+//! Reading network files: what is accepted, and what each refusal says.
+
+use slotbar_plan::{Interface, Mac, Nanos, Network};
+use std::path::Path;
+
+const GOOD: &str = r#"cycle = "250us"
+
+[[switch]]
+name = "sw1"
+
+[[device]]
+name = "plc"
+
+[[device]]
+name = "Förderband"
+mac = "02:00:00:00:00:07"
+
+[[link]]
+ends = ["plc", "sw1:0"]
+
+[[link]]
+ends = ["Förderband", "sw1:1"]
+length = "10m"
+
+[[stream]]
+name = "setpoints"
+from = "plc"
+to = "Förderband"
+"#;
+
+fn parse(text: &str) -> Result<Network, String> {
+    Network::parse(text, Path::new("net.toml")).map_err(|error| error.to_string())
+}
+
+#[test]
+fn defaults_are_filled_in() {
+    let network = parse(GOOD).unwrap();
+    let (_, slotbar) = network.slotbars().next().unwrap();
+    assert_eq!(
+        (slotbar.interface, slotbar.phy.name),
+        (Interface::Rmii, "dp83848")
+    );
+    assert_eq!(
+        (network.margin, network.nodes[0].ports.len()),
+        (Nanos(250), 4)
+    );
+    assert_eq!(
+        [0, 1].map(|i| network.links[i].delay),
+        [Nanos(5), Nanos(50)]
+    );
+    let stream = &network.streams[0];
+    assert_eq!((stream.bytes, stream.every), (64, 1));
+    assert_eq!(stream.address, Some(Mac([2, 0, 0, 0, 0, 7])));
+}
+
+#[test]
+fn other_encodings_and_spellings_give_the_same_network() {
+    let text = GOOD
+        .replace("250us", "250 µs")
+        .replace('\n', "\r\n")
+        .replace("02:00:", "02-00-");
+    let text = text.replace("name = \"sw1\"", "name = \"sw1\"\r\ninterface = \"RMII\"");
+    let units = || "\u{feff}".encode_utf16().chain(text.encode_utf16());
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("encoded.toml");
+    for bytes in [
+        format!("\u{feff}{text}").into_bytes(),
+        units().flat_map(u16::to_le_bytes).collect(),
+        units().flat_map(u16::to_be_bytes).collect(),
+        units().skip(1).flat_map(u16::to_le_bytes).collect(),
+    ] {
+        std::fs::write(&path, bytes).unwrap();
+        assert_eq!(Network::load(&path).unwrap(), parse(GOOD).unwrap());
+    }
+    std::fs::write(&path, text.chars().map(|c| c as u8).collect::<Vec<_>>()).unwrap();
+    let message = Network::load(&path).unwrap_err().to_string();
+    assert!(message.contains("line 1") && message.contains("save the file as UTF-8"));
+}
+
+#[test]
+fn each_refusal_has_its_line_its_cause_and_a_mend() {
+    let switch = "name = \"sw1\"";
+    let to = "to = \"Förderband\"";
+    #[rustfmt::skip]
+    let cases = [
+        ("length =", "lenght =", 18, "no key \"lenght\"", "did you mean \"length\""),
+        ("[[stream]]", "[[streams]]", 20, "no key \"streams\"", "did you mean \"stream\""),
+        ("[[switch]]", "[switch]", 3, "not a list", "double brackets"),
+        ("cycle = \"250us\"", "", 1, "lacks the key \"cycle\"", "cycle = \"250us\""),
+        ("\"250us\"", "250us", 1, "quoted", "in quotes"),
+        ("\"250us\"", "250", 1, "takes text", "cycle = \"250us\""),
+        ("\"250us\"", "\"250\"", 1, "units ns, us", "cycle = \"250us\""),
+        ("\"250us\"", "\"10us\"", 1, "out of range", "31.25 us"),
+        ("\"250us\"", "\"250us\"\nformat = 2\nnew = 1", 2, "format 1 only", "newer slotbar"),
+        (switch, "name = \"sw1\"\nports = 9", 5, "cannot be 9", "from 2 to 8"),
+        (switch, "name = \"sw1\"\nkind = \"hub\"", 3, "lacks the key \"delay\"", "3us"),
+        (switch, "name = \"sw1\"\nphy = \"dp8348\"", 5, "cannot be \"dp8348\"", "\"dp83848\""),
+        (switch, "name = \"sw1\"\ninterface = \"mii\"\nclocking = \"shared\"", 6, "cannot share", "rmii"),
+        (switch, "name = \"sw1\"\nmargin = \"1us\"", 5, "no key \"margin\"", "top of the file"),
+        ("name = \"plc\"", "name = \"sw1\"", 7, "used twice", "its own name"),
+        ("name = \"plc\"", "name = \"plc\"\nkind = \"standard\"", 23, "knows no schedule", "irt"),
+        ("02:00", "03:00", 11, "group address", "even"),
+        ("sw1:1", "sw1:0", 17, "already has a cable, to plc", "\"sw1:1\" is free"),
+        ("sw1:1", "sw1:4", 17, "ports 0 to 3", "\"sw1:1\" is free"),
+        ("sw1:1", "sw1", 17, "names no port", "\"sw1:1\" is free"),
+        ("\"Förderband\", \"sw1:1\"", "\"sw1:2\", \"sw1:1\"", 17, "loop: sw1:2 - sw1:1", "tree"),
+        (to, "to = \"Forderband\"", 23, "nothing is named", "did you mean \"Förderband\""),
+        (to, "to = \"plc\"", 23, "sends to itself", "another device"),
+        (to, "to = []", 23, "no listener", "another device"),
+        (to, "to = \"all\"\nbytes = 1523", 24, "cannot be 1523", "64 to 1522"),
+        (to, "to = \"all\"\nevery = 0", 24, "cannot be 0", "from 1"),
+        (to, "to = \"all\"\n[[traffic]]\nfrom = \"plc\"\nto = \"all\"\nload = 50", 27, "no share", "0 to 1"),
+    ];
+    for (old, new, line, cause, mend) in cases {
+        let message = parse(&GOOD.replacen(old, new, 1)).unwrap_err();
+        let (above, help) = message.split_once("help: ").unwrap();
+        assert!(
+            above.starts_with(&format!("net.toml, line {line}: ")),
+            "{message}"
+        );
+        assert!(above.contains(cause) && help.contains(mend), "{message}");
+    }
+}
+
+proptest::proptest! {
+    #[test]
+    fn a_damaged_file_is_planned_or_refused_with_its_line(
+        at in 0..GOOD.chars().count(), cut in 0_usize..6, put in "[\\PC\n\t\"\\[\\]=0-9]{0,3}",
+    ) {
+        let damaged = GOOD.chars().take(at).chain(put.chars()).chain(GOOD.chars().skip(at + cut));
+        match parse(&damaged.collect::<String>()) {
+            Ok(network) => assert!(slotbar_plan::plan(&network).is_ok()),
+            Err(message) => assert!(message.starts_with("net.toml, line ")),
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! The scheduler against known answers, and the checker against spoilt plans.
+
+use proptest::prelude::*;
+use slotbar_plan::{Nanos, Network, Plan, PlanError, SwitchTiming, check, plan};
+use std::path::Path;
+
+/// Devices `d0`, `d1`... on one switch, and streams between them with their further settings.
+fn star(top: &str, switch: &str, link: &str, streams: &[(usize, usize, &str)]) -> Network {
+    let mut text = format!("{top}\n[[switch]]\nname = \"s\"\nports = 8\n{switch}\n");
+    for i in 0..8 {
+        text += &format!(
+            "[[device]]\nname = \"d{i}\"\n[[link]]\nends = [\"d{i}\", \"s:{i}\"]\n{link}\n"
+        );
+    }
+    for (i, (from, to, more)) in streams.iter().enumerate() {
+        text +=
+            &format!("[[stream]]\nname = \"f{i}\"\nfrom = \"d{from}\"\nto = \"d{to}\"\n{more}\n");
+    }
+    Network::parse(&text, Path::new("star.toml")).unwrap()
+}
+
+const NO_MARGIN: &str = "cycle = \"1ms\"\nmargin = \"0ns\"";
+const HUB: &str = "kind = \"hub\"\ndelay = \"0ns\"";
+const IDEAL: &str = "kind = \"cut-through\"\ndelay = \"0ns\"";
+const SHORT: &str = "length = \"0m\"";
+
+#[test]
+fn a_hub_carries_one_frame_at_a_time() {
+    for (count, span) in [(7, 47_040), (3, 20_160)] {
+        let streams: Vec<_> = (0..count).map(|i| (i, i + 1, "")).collect();
+        let plan = plan(&star(NO_MARGIN, HUB, SHORT, &streams)).unwrap();
+        assert_eq!((plan.span, plan.lower_bound), (Nanos(span), Nanos(span)));
+    }
+}
+
+#[test]
+fn a_circle_takes_three_slots_at_half_duplex_and_one_at_full() {
+    let circle = [(0, 1, ""), (1, 2, ""), (2, 0, "")];
+    for (duplex, slots) in [("half", 3), ("full", 1)] {
+        let link = format!("{SHORT}\nduplex = \"{duplex}\"");
+        let plan = plan(&star(NO_MARGIN, IDEAL, &link, &circle)).unwrap();
+        assert_eq!(plan.span, Nanos(6720) * slots);
+    }
+}
+
+#[test]
+fn delays_add_up_along_the_path() {
+    let latency = |switch| {
+        let plan = plan(&star(
+            "cycle = \"1ms\"",
+            switch,
+            "length = \"10m\"",
+            &[(0, 1, "")],
+        ))
+        .unwrap();
+        (plan.streams[0].latency_min.0, plan.streams[0].latency.0)
+    };
+    assert_eq!(
+        latency("kind = \"cut-through\"\ndelay = \"3us\""),
+        (8860, 8860)
+    );
+    assert_eq!(
+        latency("kind = \"store-and-forward\"\ndelay = \"3us\""),
+        (14_620, 14_620)
+    );
+    // Cables, frame, PHYs and switch, with a nanosecond for the clock's error.
+    let fixed = 100 + 5760 + 240 + 60;
+    assert_eq!(
+        latency("interface = \"mii\""),
+        (fixed + 120 - 1, fixed + 160 + 1)
+    );
+}
+
+#[test]
+fn slow_streams_spread_over_the_cycles() {
+    let streams: Vec<_> = (1..5).map(|from| (from, 0, "every = 4")).collect();
+    let plan = plan(&star(
+        "cycle = \"7us\"\nmargin = \"0ns\"",
+        IDEAL,
+        SHORT,
+        &streams,
+    ))
+    .unwrap();
+    let sends: Vec<_> = plan.streams.iter().map(|stream| stream.send.0).collect();
+    assert_eq!(
+        (sends, plan.span),
+        (vec![0, 7000, 14_000, 21_000], Nanos(6720))
+    );
+}
+
+#[test]
+fn a_plan_that_does_not_fit_names_the_wire_and_a_cycle_that_does() {
+    let streams: Vec<_> = (1..8).map(|from| (from, 0, "bytes = 200")).collect();
+    let mut network = star("cycle = \"100us\"", "", "", &streams);
+    let Err(PlanError::DoesNotFit {
+        wire, load, needed, ..
+    }) = plan(&network)
+    else {
+        panic!("seven frames of 17.6 us fit into 100 us");
+    };
+    assert_eq!((wire.as_str(), needed), ("s:0 -> d0", load));
+    network.cycle = needed;
+    let warnings = plan(&network).unwrap().warnings;
+    assert!(
+        warnings[0].starts_with("s:0 has no green gap"),
+        "{warnings:?}"
+    );
+}
+
+#[test]
+fn a_missed_deadline_is_named() {
+    let error = plan(&star(
+        "cycle = \"1ms\"",
+        "",
+        "",
+        &[(0, 1, "deadline = \"6us\"")],
+    ))
+    .unwrap_err();
+    assert!(
+        error
+            .to_string()
+            .starts_with("stream \"f0\" takes up to 6.451 us"),
+        "{error}"
+    );
+}
+
+#[test]
+fn a_short_green_gap_is_warned_of() {
+    let network = star(
+        "cycle = \"62.5us\"",
+        "",
+        "",
+        &[(0, 1, ""), (2, 3, "every = 4")],
+    );
+    let plan = plan(&network).unwrap();
+    let (switch, (_, slotbar)) = (&plan.switches[0], network.slotbars().next().unwrap());
+    let gap = network.cycle - (switch.windows[0].close - switch.windows[0].open);
+    let bytes = switch.ports[1].largest_green_bytes;
+    let needs = |bytes| Nanos::of_bytes(bytes + 20) + SwitchTiming::of(slotbar.interface).guard;
+    assert!(needs(bytes) <= gap && gap < needs(bytes + 1));
+    assert_eq!(switch.ports[3].largest_green_bytes, 1522);
+    assert_eq!([1, 3].map(|port| switch.ports[port].table_entries), [4, 1]);
+    assert_eq!(plan.warnings.len(), 1);
+    assert!(plan.warnings[0].contains(&format!("s:1 fits {bytes} bytes")));
+}
+
+#[test]
+fn the_checker_refuses_spoilt_plans() {
+    let network = star("cycle = \"250us\"", "", "", &[(0, 2, ""), (1, 2, "")]);
+    let good = plan(&network).unwrap();
+    fn shift(plan: &mut Plan, by: i64) {
+        let window = &mut plan.switches[0].windows[1];
+        for time in [
+            &mut plan.streams[1].send,
+            &mut window.arrive,
+            &mut window.open,
+            &mut window.close,
+        ] {
+            time.0 += by;
+        }
+    }
+    type Spoiler = fn(&mut Plan);
+    let spoilers: [(Spoiler, &str); 9] = [
+        (|plan| shift(plan, -1), "meet at s:2"),
+        (|plan| shift(plan, 240_000), "meet at s:2"),
+        (|plan| plan.streams[1].send.0 += 50, "can miss its frame"),
+        (|plan| plan.streams[0].latency.0 -= 100, "f0 takes"),
+        (|plan| plan.switches[0].windows[1].close.0 -= 1, "too short"),
+        (
+            |plan| plan.switches[0].windows[0].egress.push(3),
+            "wrong ports",
+        ),
+        (|plan| plan.switches[0].windows.truncate(1), "is missing"),
+        (|plan| plan.span.0 -= 1, "its span is"),
+        (|plan| plan.lower_bound.0 += 1, "lower bound"),
+    ];
+    for (spoil, cause) in spoilers {
+        let mut plan = good.clone();
+        spoil(&mut plan);
+        let message = check(&network, &plan).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+const SWITCHES: [&str; 6] = [
+    "",
+    "interface = \"mii\"\nphy = \"dp83822\"",
+    "clocking = \"shared\"",
+    "kind = \"hub\"\ndelay = \"400ns\"",
+    "kind = \"cut-through\"\ndelay = \"3us\"",
+    "kind = \"store-and-forward\"\ndelay = \"5us\"",
+];
+
+proptest! {
+    /// `plan` runs the checker, so a fault in either shows as `PlanError::Check`.
+    #[test]
+    fn random_trees_are_planned_in_their_cycle_or_in_the_one_named(
+        switches in prop::collection::vec((0..SWITCHES.len(), 0_usize..100, 0..100, any::<bool>()), 1..7),
+        streams in prop::collection::vec(
+            (0_usize..100, prop::collection::btree_set(0_usize..14, 1..4), 64..600, 1..5), 1..25),
+        cycle in 32..600,
+    ) {
+        let mut text = format!("cycle = \"{cycle}us\"\n");
+        for (i, &(kind, parent, metres, half)) in switches.iter().enumerate() {
+            text += &format!("[[switch]]\nname = \"s{i}\"\nports = 8\n{}\n", SWITCHES[kind]);
+            let cable = format!("length = \"{metres}m\"\nduplex = \"{}\"", if half { "half" } else { "full" });
+            if i > 0 {
+                text += &format!("[[link]]\nends = [\"s{i}:2\", \"s{}:{}\"]\n{cable}\n", parent % i, i + 2);
+            }
+            for port in 0..2 {
+                let device = format!("d{}", 2 * i + port);
+                text += &format!("[[device]]\nname = \"{device}\"\n[[link]]\nends = [\"{device}\", \"s{i}:{port}\"]\n");
+            }
+        }
+        let devices = 2 * switches.len();
+        for (i, (from, steps, bytes, every)) in streams.iter().enumerate() {
+            let to = steps.iter().map(|step| format!("d{}", (from + 1 + step % (devices - 1)) % devices));
+            let to: Vec<_> = to.collect::<std::collections::BTreeSet<_>>().into_iter().collect();
+            text += &format!(
+                "[[stream]]\nname = \"f{i}\"\nfrom = \"d{}\"\nto = {to:?}\nbytes = {bytes}\nevery = {every}\n",
+                from % devices
+            );
+        }
+        let mut network = Network::parse(&text, Path::new("random.toml")).unwrap();
+        if let Err(PlanError::DoesNotFit { needed, .. }) = plan(&network) {
+            prop_assert!(needed > network.cycle);
+            network.cycle = needed;
+        }
+        prop_assert_eq!(plan(&network).map(|plan| plan.streams.len()), Ok(streams.len()));
+    }
+}
