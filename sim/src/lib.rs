@@ -1,1 +1,61 @@
-//! Part of slotbar.
+//! Runs a planned network clock by clock.
+//!
+//! Every slotbar switch is its gateware, stepped by an [`engine`]. Around it are models of its PHYs,
+//! the cables and the devices, each with an oscillator of its own. [`simulate`] gives a [`Report`].
+
+mod capture;
+mod clock;
+mod configure;
+mod device;
+pub mod engine;
+mod frame;
+mod record;
+mod report;
+mod run;
+mod switch;
+mod tally;
+mod wire;
+mod world;
+
+pub use configure::configure;
+pub use report::{
+    CounterReport, HopReport, ReplayReport, Report, StreamReport, SyncReport, TrafficReport,
+};
+pub use run::{Options, Progress, simulate};
+use std::path::PathBuf;
+
+/// Why a simulation could not run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The simulator cannot run this network or these options.
+    #[error("{0}")]
+    Unsupported(String),
+    /// A switch cannot hold its part of the plan.
+    #[error("switch {switch}: {cause}")]
+    Gateware {
+        /// The switch's name.
+        switch: String,
+        /// What it lacks.
+        cause: slotbar_hdl::Error,
+    },
+    /// A capture cannot be replayed.
+    #[error("cannot replay {}: {cause}", path.display())]
+    Capture {
+        /// The capture.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// An output file cannot be written.
+    #[error("cannot write {}: {cause}", path.display())]
+    Output {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: std::io::Error,
+    },
+    /// An outside program failed.
+    #[error(transparent)]
+    Tool(#[from] slotbar_tools::Error),
+}

@@ -1,0 +1,112 @@
+//! A device: it sends its streams by the network's time, and ordinary frames in between.
+//!
+//! It has no PHY of its own, so its times are those on the wire. Frames start on the edges of its
+//! own clock, and an ordinary frame is held back if it would delay one of the device's streams.
+
+mod replay;
+mod source;
+
+use crate::clock::{Femtos, NS, Oscillator, Timebase};
+use crate::frame::{BROADCAST, Label, Origin};
+use crate::tally::Tally;
+use crate::wire::{self, GAP_NIBBLES, PREAMBLE_NIBBLES, Signal};
+pub(crate) use replay::Replay;
+use slotbar_plan::{MIN_FRAME_BYTES, Mac, Nanos};
+pub(crate) use source::Source;
+
+/// One stream that a device sends.
+pub(crate) struct Sender {
+    pub index: usize,
+    pub to: Mac,
+    pub bytes: u32,
+    pub period: Nanos,
+    /// The next send time, and how many frames went before.
+    pub next: Nanos,
+    pub number: u64,
+}
+
+pub(crate) struct Device {
+    mac: Mac,
+    clock: Oscillator,
+    nibble: Femtos,
+    /// When its last frame's gap ends.
+    free: Femtos,
+    pub senders: Vec<Sender>,
+    pub sources: Vec<Source>,
+    pub outbox: Vec<Signal>,
+}
+
+impl Device {
+    /// `clock` is a nibble clock or a di-bit clock.
+    pub fn new(mac: Mac, clock: Oscillator) -> Self {
+        Self {
+            mac,
+            clock,
+            nibble: clock.period * if clock.period < 30 * NS { 2 } else { 1 },
+            free: 0,
+            senders: Vec::new(),
+            sources: Vec::new(),
+            outbox: Vec::new(),
+        }
+    }
+
+    fn start(&self, wanted: Femtos) -> Femtos {
+        self.clock.nearest_edge(wanted).max(self.free)
+    }
+
+    /// How long a frame holds the wire.
+    fn duration(&self, bytes: usize) -> Femtos {
+        (PREAMBLE_NIBBLES + 2 * bytes + GAP_NIBBLES) as Femtos * self.nibble
+    }
+
+    fn send(&mut self, start: Femtos, frame: &[u8]) {
+        self.outbox.extend(wire::encode(frame, start, self.nibble));
+        self.free = start + self.duration(frame.len());
+    }
+
+    /// Sends one broadcast, as a real host soon would, so that the switches learn where it is.
+    pub fn greet(&mut self, at: Femtos) {
+        let sent = self.start(at);
+        let label = Label {
+            origin: Origin::Greeting,
+            number: 0,
+            sent,
+        };
+        self.send(sent, &label.frame(BROADCAST, self.mac, MIN_FRAME_BYTES));
+    }
+
+    /// Sends every frame that starts before `end`. Ordinary frames stop when the tally does.
+    pub fn advance(&mut self, end: Femtos, timebase: &Timebase, tally: &mut Tally) {
+        loop {
+            let stream = (0..self.senders.len()).min_by_key(|&i| self.senders[i].next);
+            let stream_start = stream.map_or(Femtos::MAX, |i| {
+                self.start(timebase.when(self.senders[i].next))
+            });
+            let ordinary = self.sources.iter().enumerate().filter_map(|(i, source)| {
+                let (due, bytes) = source.next()?;
+                let start = self.start(tally.start + due);
+                let fits = start + self.duration(bytes) <= stream_start;
+                (fits && start < tally.end).then_some((start, due, i))
+            });
+            match (ordinary.min(), stream) {
+                (Some((start, _, i)), _) if start < end => {
+                    let frame = self.sources[i].take(self.mac, start, tally);
+                    self.send(start, &frame);
+                }
+                (None, Some(i)) if stream_start < end => {
+                    let sender = &mut self.senders[i];
+                    let label = Label {
+                        origin: Origin::Stream(sender.index),
+                        number: sender.number,
+                        sent: stream_start,
+                    };
+                    let frame = label.frame(sender.to, self.mac, sender.bytes);
+                    tally.stream_sent(sender.index, sender.next);
+                    (sender.next, sender.number) = (sender.next + sender.period, sender.number + 1);
+                    self.send(stream_start, &frame);
+                }
+                _ => return,
+            }
+        }
+    }
+}

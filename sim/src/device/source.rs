@@ -1,0 +1,95 @@
+//! Where a device's ordinary frames come from. Times count from the start of the measurement.
+
+use crate::clock::{Femtos, femtos};
+use crate::frame::{Label, Origin};
+use crate::tally::Tally;
+use slotbar_plan::{Mac, Nanos};
+use std::collections::VecDeque;
+
+pub(crate) struct Source {
+    /// Its place in the network's traffic.
+    index: usize,
+    frames: Frames,
+}
+
+enum Frames {
+    Generated {
+        to: Mac,
+        bytes: u32,
+        interval: f64,
+        number: u64,
+    },
+    Replayed(VecDeque<(Femtos, Vec<u8>)>),
+}
+
+impl Source {
+    /// Frames of one size at a share of the line rate. A load of 0 sends none.
+    pub fn generated(index: usize, to: Mac, bytes: u32, load: f64) -> Self {
+        let frames = Frames::Generated {
+            to,
+            bytes,
+            interval: femtos(Nanos::of_bytes(bytes + 20)) as f64 / load,
+            number: 0,
+        };
+        Self { index, frames }
+    }
+
+    pub fn replayed(index: usize, frames: VecDeque<(Femtos, Vec<u8>)>) -> Self {
+        Self {
+            index,
+            frames: Frames::Replayed(frames),
+        }
+    }
+
+    /// When the next frame is due, and its length.
+    pub fn next(&self) -> Option<(Femtos, usize)> {
+        match &self.frames {
+            Frames::Generated {
+                interval,
+                number,
+                bytes,
+                ..
+            } => {
+                let due = *number as f64 * interval;
+                (due < (Femtos::MAX / 4) as f64).then_some((due as Femtos, *bytes as usize))
+            }
+            Frames::Replayed(frames) => frames.front().map(|(due, frame)| (*due, frame.len())),
+        }
+    }
+
+    /// When a capture's last frame is due, or 0.
+    pub fn last_due(&self) -> Femtos {
+        match &self.frames {
+            Frames::Replayed(frames) => frames.back().map_or(0, |&(due, _)| due),
+            Frames::Generated { .. } => 0,
+        }
+    }
+
+    /// Whether it is a capture with frames left.
+    pub fn is_replaying(&self) -> bool {
+        matches!(&self.frames, Frames::Replayed(frames) if !frames.is_empty())
+    }
+
+    /// The frame that [`next`](Self::next) told of, to be sent at `start`.
+    pub fn take(&mut self, from: Mac, start: Femtos, tally: &mut Tally) -> Vec<u8> {
+        match &mut self.frames {
+            Frames::Generated {
+                to, bytes, number, ..
+            } => {
+                let label = Label {
+                    origin: Origin::Traffic(self.index),
+                    number: *number,
+                    sent: start,
+                };
+                *number += 1;
+                tally.traffic_sent(self.index, start, None);
+                label.frame(*to, from, *bytes)
+            }
+            Frames::Replayed(frames) => {
+                let (_, frame) = frames.pop_front().unwrap_or_default();
+                tally.traffic_sent(self.index, start, Some(&frame));
+                frame
+            }
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! The two ways to step the gateware, behind one trait. A test holds them to each other pin for pin.
+
+mod compile;
+mod verilator;
+
+use slotbar_hdl::{Hardware, Image, Inputs, Native, Outputs};
+
+/// One switch, stepped from outside.
+pub trait Engine: Send {
+    /// Applies the inputs and lets the logic settle. A data input must not change in the step that
+    /// raises its clock.
+    fn step(&mut self, inputs: &Inputs) -> Outputs;
+}
+
+/// Which engine to use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum EngineKind {
+    /// The emitted Verilog, compiled by Verilator.
+    #[default]
+    Verilator,
+    /// rust-hdl's own simulation. It needs no outside tool, and is far slower.
+    Native,
+}
+
+impl Engine for Native {
+    fn step(&mut self, inputs: &Inputs) -> Outputs {
+        Native::step(self, inputs)
+    }
+}
+
+/// Powers a switch up. Leave `image` out and load it through the register bus where you can:
+/// Verilator compiles once for each piece of Verilog, and an image is part of that.
+pub fn open(
+    kind: EngineKind,
+    hardware: &Hardware,
+    image: Option<&Image>,
+) -> Result<Box<dyn Engine>, slotbar_tools::Error> {
+    Ok(match kind {
+        EngineKind::Native => Box::new(Native::new(hardware, image)),
+        EngineKind::Verilator => Box::new(verilator::Model::open(hardware, image)?),
+    })
+}

@@ -1,0 +1,59 @@
+// Gives the Verilated switch a C interface. The structures are those of slotbar_hdl's pins.rs.
+#include "Vslotbar_switch.h"
+#include <cstdint>
+
+struct PortInputs {
+    bool rx_clk, tx_clk, link_up, rx_dv, rx_er;
+    uint8_t rxd;
+};
+struct Inputs {
+    bool clk, rst, uart_rx, bus_request, bus_write;
+    uint16_t bus_address, bus_write_data;
+    PortInputs ports[8];
+};
+struct PortOutputs {
+    bool tx_en, tx_er;
+    uint8_t txd;
+    bool ingress_red;
+    uint8_t egress_phase;
+};
+struct Outputs {
+    bool cycle_start, uart_tx, bus_ready;
+    uint16_t bus_read_data;
+    PortOutputs ports[8];
+};
+static_assert(sizeof(Inputs) == INPUTS_SIZE && sizeof(Outputs) == OUTPUTS_SIZE);
+
+struct Model {
+    VerilatedContext context;
+    Vslotbar_switch top{(context.threads(1), &context)};
+};
+
+double sc_time_stamp() { return 0; }
+
+#define EXPORT extern "C" __attribute__((visibility("default")))
+
+EXPORT Model *slotbar_open() { return new Model; }
+
+EXPORT void slotbar_close(Model *model) {
+    Verilated::threadContextp(&model->context);
+    delete model;
+}
+
+EXPORT void slotbar_step(Model *model, const Inputs *in, Outputs *out) {
+    Vslotbar_switch &top = model->top;
+    top.clk = in->clk;
+    top.rst = in->rst;
+    top.uart_rx = in->uart_rx;
+    top.bus_request = in->bus_request;
+    top.bus_write = in->bus_write;
+    top.bus_address = in->bus_address;
+    top.bus_write_data = in->bus_write_data;
+    PORT_INPUTS
+    top.eval();
+    out->cycle_start = top.cycle_start;
+    out->uart_tx = top.uart_tx;
+    out->bus_ready = top.bus_ready;
+    out->bus_read_data = top.bus_read_data;
+    PORT_OUTPUTS
+}

@@ -1,0 +1,88 @@
+//! Runs a compiled model. Any number of instances can share one library.
+
+use super::{Engine, compile};
+use libloading::Library;
+use slotbar_hdl::{Hardware, Image, Inputs, Outputs};
+use slotbar_tools::Error;
+use std::ffi::c_void;
+use std::io;
+use std::sync::{Mutex, PoisonError};
+
+/// The functions of `shim.cpp`.
+#[derive(Clone, Copy)]
+struct Functions {
+    open: unsafe extern "C" fn() -> *mut c_void,
+    close: unsafe extern "C" fn(*mut c_void),
+    step: unsafe extern "C" fn(*mut c_void, &Inputs, &mut Outputs),
+}
+
+type Loaded = (Hardware, Option<Image>, Functions);
+
+/// The libraries of this process. None is unloaded, since Verilator leaves destructors for each
+/// thread behind. The lock also keeps instances from being made or ended at the same time.
+static LOADED: Mutex<Vec<Loaded>> = Mutex::new(Vec::new());
+
+fn load(hardware: &Hardware, image: Option<&Image>) -> Result<Functions, Error> {
+    let path = compile::library(hardware, image)?;
+    // SAFETY: the library was compiled from `shim.cpp`, whose functions have these signatures.
+    let functions = || unsafe {
+        let library = Box::leak(Box::new(Library::new(&path)?));
+        Ok(Functions {
+            open: *library.get(b"slotbar_open")?,
+            close: *library.get(b"slotbar_close")?,
+            step: *library.get(b"slotbar_step")?,
+        })
+    };
+    functions().map_err(|cause: libloading::Error| {
+        Error::file(&path)(io::Error::other(format!(
+            "{cause}; delete it to compile it again"
+        )))
+    })
+}
+
+pub(super) struct Model {
+    functions: Functions,
+    instance: *mut c_void,
+}
+
+// SAFETY: an instance has its own Verilator context, and is only used through `&mut`.
+unsafe impl Send for Model {}
+
+impl Model {
+    pub fn open(hardware: &Hardware, image: Option<&Image>) -> Result<Self, Error> {
+        let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = loaded
+            .iter()
+            .find(|(h, i, _)| h == hardware && i.as_ref() == image);
+        let functions = match known {
+            Some(&(_, _, functions)) => functions,
+            None => {
+                let functions = load(hardware, image)?;
+                loaded.push((*hardware, image.cloned(), functions));
+                functions
+            }
+        };
+        Ok(Self {
+            functions,
+            // SAFETY: the function takes nothing, and its library stays loaded.
+            instance: unsafe { (functions.open)() },
+        })
+    }
+}
+
+impl Engine for Model {
+    fn step(&mut self, inputs: &Inputs) -> Outputs {
+        let mut outputs = Outputs::default();
+        // SAFETY: the instance is live, and the shim checks the structures' sizes as it compiles.
+        unsafe { (self.functions.step)(self.instance, inputs, &mut outputs) };
+        outputs
+    }
+}
+
+impl Drop for Model {
+    fn drop(&mut self) {
+        let _alone = LOADED.lock();
+        // SAFETY: the instance is live, and is not used again.
+        unsafe { (self.functions.close)(self.instance) };
+    }
+}

@@ -1,0 +1,194 @@
+//! Writes the switches' pins and each port's phase into a VCD file, and a GTKWave save file that
+//! lays them out.
+
+use super::output_error;
+use crate::Error;
+use crate::switch::Sample;
+use slotbar_hdl::{Inputs, Outputs};
+use slotbar_plan::{End, Interface, Network};
+use slotbar_tools::OutputFile;
+use std::io;
+use std::path::{Path, PathBuf};
+use vcd::{IdCode, TimescaleUnit, Value, Writer};
+
+/// Reads a signal; the number is the port.
+type Reader = fn(&Inputs, &Outputs, usize) -> u8;
+
+/// A signal's name, width and GTKWave colour.
+type Definition = (&'static str, u32, u8, Reader);
+
+const PLAIN: u8 = 0;
+const RED: u8 = 1;
+const YELLOW: u8 = 3;
+const GREEN: u8 = 4;
+
+const CORE: [Definition; 3] = [
+    ("clk", 1, PLAIN, |i, _, _| i.clk.into()),
+    ("rst", 1, PLAIN, |i, _, _| i.rst.into()),
+    ("cycle_start", 1, PLAIN, |_, o, _| o.cycle_start.into()),
+];
+
+fn port_signals(interface: Interface) -> Vec<Definition> {
+    let mii = interface == Interface::Mii;
+    let bits = if mii { 4 } else { 2 };
+    #[rustfmt::skip]
+    let signals: [(bool, Definition); 15] = [
+        (interface == Interface::Rmii, ("ref_clk", 1, PLAIN, |i, _, p| i.ports[p].rx_clk.into())),
+        (mii, ("rx_clk", 1, PLAIN, |i, _, p| i.ports[p].rx_clk.into())),
+        (mii, ("tx_clk", 1, PLAIN, |i, _, p| i.ports[p].tx_clk.into())),
+        (true, ("link_up", 1, PLAIN, |i, _, p| i.ports[p].link_up.into())),
+        (true, ("ingress_red", 1, RED, |_, o, p| o.ports[p].ingress_red.into())),
+        (true, (if mii { "rx_dv" } else { "crs_dv" }, 1, PLAIN, |i, _, p| i.ports[p].rx_dv.into())),
+        (true, ("rxd", bits, PLAIN, |i, _, p| i.ports[p].rxd)),
+        (true, ("rx_er", 1, PLAIN, |i, _, p| i.ports[p].rx_er.into())),
+        (true, ("egress_phase", 2, PLAIN, |_, o, p| o.ports[p].egress_phase)),
+        (true, ("egress_green", 1, GREEN, |_, o, p| (o.ports[p].egress_phase == 0).into())),
+        (true, ("egress_guard", 1, YELLOW, |_, o, p| (o.ports[p].egress_phase == 1).into())),
+        (true, ("egress_red", 1, RED, |_, o, p| (o.ports[p].egress_phase == 2).into())),
+        (true, ("tx_en", 1, PLAIN, |_, o, p| o.ports[p].tx_en.into())),
+        (true, ("txd", bits, PLAIN, |_, o, p| o.ports[p].txd)),
+        (mii, ("tx_er", 1, PLAIN, |_, o, p| o.ports[p].tx_er.into())),
+    ];
+    signals
+        .into_iter()
+        .filter_map(|(has, signal)| has.then_some(signal))
+        .collect()
+}
+
+/// A name as VCD can hold it.
+fn identifier(name: &str) -> String {
+    name.replace(|c: char| !c.is_alphanumeric(), "_")
+}
+
+struct Variable {
+    id: IdCode,
+    width: u32,
+    port: usize,
+    read: Reader,
+    value: Option<u8>,
+}
+
+pub(crate) struct VcdRecorder {
+    path: PathBuf,
+    file: OutputFile,
+    layout: String,
+    /// For each switch.
+    variables: Vec<Vec<Variable>>,
+    picoseconds: Option<u64>,
+}
+
+impl VcdRecorder {
+    pub fn create(path: &Path, network: &Network) -> Result<Self, Error> {
+        let dump = std::path::absolute(path).map_err(output_error(path))?;
+        let mut recorder = Self {
+            path: path.into(),
+            file: OutputFile::create(path).map_err(output_error(path))?,
+            layout: format!(
+                "[dumpfile] \"{}\"\n[savefile] \"{}\"\n",
+                dump.display(),
+                save_file(&dump).display()
+            ),
+            variables: Vec::new(),
+            picoseconds: None,
+        };
+        recorder.declare(network).map_err(output_error(path))?;
+        Ok(recorder)
+    }
+
+    fn declare(&mut self, network: &Network) -> io::Result<()> {
+        let mut writer = Writer::new(&mut self.file);
+        writer.version(concat!("slotbar ", env!("CARGO_PKG_VERSION")))?;
+        writer.timescale(1, TimescaleUnit::PS)?;
+        let mut scopes: Vec<String> = Vec::new();
+        for (node, slotbar) in network.slotbars() {
+            let mut switch = identifier(&network.node(node).name);
+            while scopes.contains(&switch) {
+                switch.push('_');
+            }
+            writer.add_module(&switch)?;
+            let mut variables = Vec::new();
+            let mut declare =
+                |writer: &mut Writer<_>, scope: &str, port, signals: &[Definition]| {
+                    self.layout += &format!("@200\n-{scope}\n");
+                    for &(name, width, colour, read) in signals {
+                        let id = writer.add_wire(width, name)?;
+                        variables.push(Variable {
+                            id,
+                            width,
+                            port,
+                            read,
+                            value: None,
+                        });
+                        self.layout += &match width {
+                            1 => format!("@28\n[color] {colour}\n{scope}.{name}\n"),
+                            _ => format!("@22\n{scope}.{name}[{}:0]\n", width - 1),
+                        };
+                    }
+                    io::Result::Ok(())
+                };
+            declare(&mut writer, &switch, 0, &CORE)?;
+            for (port, link) in network.node(node).ports.iter().enumerate() {
+                let partner = link.map(|link| network.links[link].far_end(node));
+                let partner = partner.map_or("unused".into(), |end: End| network.end_name(end));
+                let name = format!("p{port}_{}", identifier(&partner));
+                writer.add_module(&name)?;
+                declare(
+                    &mut writer,
+                    &format!("{switch}.{name}"),
+                    port,
+                    &port_signals(slotbar.interface),
+                )?;
+                writer.upscope()?;
+            }
+            writer.upscope()?;
+            self.variables.push(variables);
+            scopes.push(switch);
+        }
+        writer.enddefinitions()
+    }
+
+    /// Writes what has changed. Samples must come in time order.
+    pub fn add(&mut self, switch: usize, sample: &Sample) -> Result<(), Error> {
+        self.write_changes(switch, sample)
+            .map_err(output_error(&self.path))
+    }
+
+    fn write_changes(&mut self, switch: usize, sample: &Sample) -> io::Result<()> {
+        let mut writer = Writer::new(&mut self.file);
+        let now = sample.at as u64 / 1000;
+        for variable in &mut self.variables[switch] {
+            let value = (variable.read)(&sample.inputs, &sample.outputs, variable.port);
+            if variable.value.replace(value) == Some(value) {
+                continue;
+            }
+            if self.picoseconds.replace(now) != Some(now) {
+                writer.timestamp(now)?;
+            }
+            let bits = (0..variable.width)
+                .rev()
+                .map(|bit| Value::from(value >> bit & 1 == 1));
+            match variable.width {
+                1 => writer.change_scalar(variable.id, value == 1)?,
+                _ => writer.change_vector(variable.id, bits)?,
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<(), Error> {
+        self.file.finish().map_err(output_error(&self.path))?;
+        // A device or a pipe has no place beside it.
+        if self.path.is_file() {
+            let save = save_file(&self.path);
+            OutputFile::save(&save, &self.layout).map_err(output_error(&save))?;
+        }
+        Ok(())
+    }
+}
+
+fn save_file(dump: &Path) -> PathBuf {
+    match dump.with_extension("gtkw") {
+        same if same == dump => dump.with_added_extension("gtkw"),
+        other => other,
+    }
+}

@@ -1,0 +1,149 @@
+//! What a simulation found. Serialised, this is the JSON of `slotbar sim`.
+
+use crate::engine::EngineKind;
+use serde::Serialize;
+use slotbar_plan::Nanos;
+use std::collections::BTreeMap;
+
+/// The results of one run.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// What stepped the gateware.
+    pub engine: EngineKind,
+    /// The seed of the clocks' errors and phases.
+    pub seed: u64,
+    /// For how long frames were sent and counted, from lock.
+    #[serde(rename = "time_ns")]
+    pub time: Nanos,
+    /// Core clocks of all switches, for each second that the run took.
+    pub clocks_per_second: u64,
+    /// In the order of the network's streams.
+    pub streams: Vec<StreamReport>,
+    /// In the order of the network's traffic.
+    pub traffic: Vec<TrafficReport>,
+    /// The switches' counters of lost frames that are not zero.
+    pub drops: Vec<CounterReport>,
+    /// Their other counters that are not zero.
+    pub counters: Vec<CounterReport>,
+    /// How well the switches kept time.
+    pub sync: SyncReport,
+    /// What the user should know about this run.
+    pub warnings: Vec<String>,
+}
+
+/// One stream. Latency is from first bit sent to last bit received, at the furthest listener.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct StreamReport {
+    /// Its name.
+    pub name: String,
+    /// Its frames that were sent.
+    pub sent: u64,
+    /// Those that came intact to every listener.
+    pub received: u64,
+    /// The least latency, if any frame came.
+    #[serde(rename = "latency_min_ns")]
+    pub latency_min: Option<Nanos>,
+    /// The most.
+    #[serde(rename = "latency_max_ns")]
+    pub latency_max: Option<Nanos>,
+    /// The least that the plan allows.
+    #[serde(rename = "planned_min_ns")]
+    pub planned_min: Nanos,
+    /// The most that the plan allows.
+    #[serde(rename = "planned_max_ns")]
+    pub planned_max: Nanos,
+    /// Its way through each slotbar switch.
+    pub hops: Vec<HopReport>,
+}
+
+impl StreamReport {
+    /// Whether every frame came, within the plan's latency.
+    pub fn kept_its_plan(&self) -> bool {
+        self.received == self.sent
+            && self
+                .latency_min
+                .is_none_or(|least| least >= self.planned_min)
+            && self.latency_max.is_none_or(|most| most <= self.planned_max)
+    }
+}
+
+/// A stream's red latency at the pins of one switch, over all its egresses.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct HopReport {
+    /// The switch.
+    pub switch: String,
+    /// The least.
+    #[serde(rename = "latency_min_ns")]
+    pub latency_min: Nanos,
+    /// The most.
+    #[serde(rename = "latency_max_ns")]
+    pub latency_max: Nanos,
+}
+
+/// One source of ordinary frames.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TrafficReport {
+    /// The sender.
+    pub from: String,
+    /// The receiver, or `all`.
+    pub to: String,
+    /// The frames that were sent.
+    pub sent: u64,
+    /// Those that came intact to the receiver. With `all`, to the device that had most of them.
+    pub received: u64,
+    /// The rate at which they came, counting bytes from destination address to FCS.
+    pub mbit_s: f64,
+    /// What was done with the capture, if they are from one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub replay: Option<ReplayReport>,
+}
+
+/// What was done with a capture.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ReplayReport {
+    /// Its path.
+    pub file: String,
+    /// Its frames that can be replayed.
+    pub frames: u64,
+    /// The others, by cause.
+    pub skipped: BTreeMap<String, u64>,
+    /// How many idle gaps were shortened.
+    pub gaps_shortened: u64,
+    /// The idle time that is left of such a gap, unless the green gaps need more.
+    #[serde(rename = "longest_idle_ns")]
+    pub longest_idle: Nanos,
+}
+
+/// One counter of one port.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CounterReport {
+    /// The switch.
+    pub switch: String,
+    /// Its port.
+    pub port: usize,
+    /// The counter's name.
+    pub reason: &'static str,
+    /// What it counts.
+    #[serde(skip)]
+    pub meaning: &'static str,
+    /// Its value.
+    pub count: u32,
+}
+
+/// How well the switches kept time.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SyncReport {
+    /// From power-up until every switch ran its table.
+    #[serde(rename = "lock_ns")]
+    pub lock: Nanos,
+    /// The furthest that a switch was from the master after that. A lone switch is the master.
+    #[serde(rename = "max_offset_ns")]
+    pub max_offset: Nanos,
+}

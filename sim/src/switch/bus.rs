@@ -1,0 +1,53 @@
+//! Works through a queue of register accesses while the switch runs.
+
+use slotbar_hdl::{Inputs, Outputs};
+use std::collections::VecDeque;
+
+#[derive(Default)]
+pub(crate) struct BusMaster {
+    /// An address, and the value if it is a write.
+    queue: VecDeque<(u16, Option<u16>)>,
+    values: Vec<u16>,
+}
+
+impl BusMaster {
+    pub fn write(&mut self, address: u16, value: u16) {
+        self.queue.push_back((address, Some(value)));
+    }
+
+    /// Asks for a 32-bit counter. Its high word is read on both sides of its low one, in case it
+    /// carries meanwhile.
+    pub fn ask(&mut self, address: u16) {
+        self.queue
+            .extend([address + 1, address, address + 1].map(|at| (at, None)));
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    /// The counters that have been asked for, in order. The bus must be idle.
+    pub fn answers(&mut self) -> Vec<u32> {
+        let values = std::mem::take(&mut self.values);
+        let counters = values.as_chunks().0.iter().map(|&[before, low, after]| {
+            let high = if low < 0x8000 { after } else { before };
+            u32::from(high) << 16 | u32::from(low)
+        });
+        counters.collect()
+    }
+
+    /// Called between two edges of the core clock.
+    pub fn drive(&mut self, outputs: &Outputs, inputs: &mut Inputs) {
+        if outputs.bus_ready {
+            if let Some((_, None)) = self.queue.pop_front() {
+                self.values.push(outputs.bus_read_data);
+            }
+            inputs.bus_request = false;
+        } else if let Some(&(address, value)) = self.queue.front() {
+            inputs.bus_request = true;
+            inputs.bus_address = address;
+            inputs.bus_write = value.is_some();
+            inputs.bus_write_data = value.unwrap_or(0);
+        }
+    }
+}

@@ -1,0 +1,279 @@
+//! A slotbar switch with its PHYs: the gateware, its clocks, and signals in and out on each port.
+//!
+//! It takes one engine step for each rising edge. Falling edges and new data ride along with the
+//! next step of another clock, as the gateware does not look at them.
+
+mod bus;
+mod probe;
+mod receiver;
+mod transmitter;
+
+use crate::clock::{Femtos, NS, Oscillator, Timebase, femtos};
+use crate::engine::Engine;
+use crate::wire::Signal;
+use bus::BusMaster;
+pub(crate) use probe::Crossing;
+use probe::Probe;
+use rand::Rng;
+use receiver::Receiver;
+use slotbar_hdl::{Image, Inputs, Outputs};
+use slotbar_plan::{Interface, Nanos, Range, Slotbar};
+use transmitter::Transmitter;
+
+pub(crate) const CORE_PERIOD: Femtos = 20 * NS;
+
+/// The core clocks for which reset is held at power-up.
+const RESET_CLOCKS: i64 = 20;
+
+/// The oscillators of a switch. A partner on MII needs them before the switch exists.
+pub(crate) struct Oscillators {
+    core: Oscillator,
+    /// The clock with which each port sends.
+    pub ports: Vec<Oscillator>,
+}
+
+impl Oscillators {
+    pub fn new(interface: Interface, ports: usize, random: &mut impl Rng) -> Self {
+        let core = Oscillator::new(CORE_PERIOD, random);
+        let ports = (0..ports).map(|_| match interface {
+            Interface::RmiiShared => core,
+            Interface::Rmii => Oscillator::new(CORE_PERIOD, random),
+            Interface::Mii => Oscillator::new(2 * CORE_PERIOD, random),
+        });
+        Self {
+            core,
+            ports: ports.collect(),
+        }
+    }
+}
+
+/// The pins at one moment, for a trace.
+pub(crate) struct Sample {
+    pub at: Femtos,
+    pub inputs: Inputs,
+    pub outputs: Outputs,
+}
+
+/// A clock pin and what runs on it.
+struct Domain {
+    oscillator: Oscillator,
+    core: bool,
+    receivers: std::ops::Range<usize>,
+    transmitters: std::ops::Range<usize>,
+    /// Its falling edge gets a step of its own, at its true time.
+    falls_exactly: bool,
+    high: bool,
+    next_event: Femtos,
+}
+
+pub(crate) struct Switch {
+    engine: Box<dyn Engine>,
+    inputs: Inputs,
+    outputs: Outputs,
+    domains: Vec<Domain>,
+    /// The domain whose falling edge is to go with the next step.
+    raised: Option<usize>,
+    receivers: Vec<Receiver>,
+    transmitters: Vec<Transmitter>,
+    probe: Probe,
+    pub bus: BusMaster,
+    pub core_clocks: i64,
+    /// The core clock at which the first cycle started.
+    first_cycle: Option<i64>,
+    pub trace: Option<Vec<Sample>>,
+}
+
+impl Switch {
+    /// `partners` has, for each port with a cable, the clock of the signals that arrive on it.
+    pub fn new(
+        engine: Box<dyn Engine>,
+        slotbar: &Slotbar,
+        oscillators: &Oscillators,
+        partners: &[Option<Oscillator>],
+        traced: bool,
+        random: &mut impl Rng,
+    ) -> Self {
+        let ports = partners.len();
+        let mut within = |range: Range| random.random_range(femtos(range.min)..=femtos(range.max));
+        let receivers: Vec<_> = (0..ports)
+            .map(|_| Receiver::new(slotbar, within(slotbar.phy.receive)))
+            .collect();
+        let transmitters =
+            (0..ports).map(|_| Transmitter::new(slotbar, within(slotbar.phy.transmit)));
+
+        let domain =
+            |oscillator: Oscillator, core, receivers, transmitters, falling_edge_used| Domain {
+                oscillator,
+                core,
+                receivers,
+                transmitters,
+                falls_exactly: traced || falling_edge_used,
+                high: false,
+                next_event: oscillator.edge,
+            };
+        let on_core = if slotbar.interface == Interface::RmiiShared {
+            ports
+        } else {
+            0
+        };
+        let mut domains = vec![domain(
+            oscillators.core,
+            true,
+            0..on_core,
+            0..on_core,
+            false,
+        )];
+        let mut inputs = Inputs {
+            rst: true,
+            uart_rx: true,
+            ..Inputs::default()
+        };
+        for (p, (partner, &own)) in partners.iter().zip(&oscillators.ports).enumerate() {
+            inputs.ports[p].link_up = partner.is_some();
+            match slotbar.interface {
+                Interface::RmiiShared => {}
+                Interface::Rmii => domains.push(domain(own, false, p..p + 1, p..p + 1, false)),
+                Interface::Mii => {
+                    let recovered =
+                        partner.map_or(own, |clock| clock.delayed(receivers[p].latency));
+                    domains.push(domain(recovered, false, p..p + 1, 0..0, false));
+                    domains.push(domain(own, false, 0..0, p..p + 1, true));
+                }
+            }
+        }
+        Self {
+            engine,
+            inputs,
+            outputs: Outputs::default(),
+            domains,
+            raised: None,
+            transmitters: transmitters.collect(),
+            receivers,
+            probe: Probe::new(ports),
+            bus: BusMaster::default(),
+            core_clocks: 0,
+            first_cycle: None,
+            trace: traced.then(Vec::new),
+        }
+    }
+
+    pub fn load(&mut self, image: &Image) {
+        for (address, value) in image.writes() {
+            self.bus.write(address, value);
+        }
+    }
+
+    pub fn receive(&mut self, port: usize, signal: Signal) {
+        self.receivers[port].inbox.push_back(signal);
+    }
+
+    pub fn outbox(&mut self, port: usize) -> &mut Vec<Signal> {
+        &mut self.transmitters[port].outbox
+    }
+
+    /// The red frames that have crossed since the last call.
+    pub fn crossings(&mut self) -> impl Iterator<Item = Crossing> {
+        self.probe.crossings.drain(..)
+    }
+
+    /// The switch's own time, which is 0 at its first cycle's start.
+    pub fn timebase(&self) -> Option<Timebase> {
+        let core = self.domains[0].oscillator;
+        Some(Timebase {
+            at: core.edge,
+            reading: Nanos((self.core_clocks + 1 - self.first_cycle?) * (CORE_PERIOD / NS)),
+            nanosecond: core.period as f64 / (CORE_PERIOD / NS) as f64,
+        })
+    }
+
+    /// Runs every edge before `end`.
+    pub fn advance(&mut self, end: Femtos) {
+        loop {
+            let events = self
+                .domains
+                .iter()
+                .map(|domain| domain.next_event)
+                .enumerate();
+            let Some((index, at)) = events.min_by_key(|&(_, at)| at).filter(|&(_, at)| at < end)
+            else {
+                return;
+            };
+            if let Some(raised) = self.raised.take() {
+                self.fall(raised);
+                if raised == index {
+                    self.step(at);
+                }
+            }
+            if self.domains[index].high {
+                self.fall(index);
+                self.step(at);
+            } else {
+                self.rise(index, at);
+            }
+        }
+    }
+
+    fn step(&mut self, at: Femtos) {
+        self.outputs = self.engine.step(&self.inputs);
+        if let Some(trace) = &mut self.trace {
+            trace.push(Sample {
+                at,
+                inputs: self.inputs,
+                outputs: self.outputs,
+            });
+        }
+    }
+
+    fn set_clock(&mut self, index: usize, high: bool) {
+        let domain = &mut self.domains[index];
+        domain.high = high;
+        if domain.core {
+            self.inputs.clk = high;
+        }
+        for p in domain.receivers.clone() {
+            self.inputs.ports[p].rx_clk = high;
+        }
+        for p in domain.transmitters.clone() {
+            self.inputs.ports[p].tx_clk = high;
+        }
+    }
+
+    fn rise(&mut self, index: usize, at: Femtos) {
+        self.set_clock(index, true);
+        let domain = &mut self.domains[index];
+        for p in domain.transmitters.clone() {
+            let pins = self.outputs.ports[p];
+            let nibble = self.transmitters[p].sample(at, pins);
+            self.probe.sent(p, at, pins, nibble, &self.receivers);
+        }
+        domain.oscillator.tick();
+        if domain.falls_exactly {
+            domain.next_event = at.midpoint(domain.oscillator.edge);
+        } else {
+            domain.next_event = domain.oscillator.edge;
+            self.raised = Some(index);
+        }
+        let core = domain.core;
+        self.step(at);
+        if core {
+            self.core_clocks += 1;
+            if self.outputs.cycle_start {
+                self.first_cycle.get_or_insert(self.core_clocks);
+            }
+        }
+    }
+
+    /// Lowers a clock, and sets up what its next edge will sample.
+    fn fall(&mut self, index: usize) {
+        self.set_clock(index, false);
+        let domain = &mut self.domains[index];
+        domain.next_event = domain.oscillator.edge;
+        for p in domain.receivers.clone() {
+            self.receivers[p].drive(domain.oscillator.edge, &mut self.inputs.ports[p]);
+        }
+        if domain.core {
+            self.inputs.rst = self.core_clocks < RESET_CLOCKS;
+            self.bus.drive(&self.outputs, &mut self.inputs);
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Measures the red latency at a switch's pins: from the edge at which the switch samples the SFD's
+//! last symbol to the edge at which the egress PHY samples it.
+
+use super::receiver::Receiver;
+use crate::clock::Femtos;
+use crate::frame::{Label, Origin};
+use crate::wire::{Decoder, Signal};
+use slotbar_hdl::PortOutputs;
+
+const RED_PHASE: u8 = 2;
+
+/// A stream's frame has left in a red window.
+pub(crate) struct Crossing {
+    pub stream: usize,
+    /// For each port, the latency if that was the ingress.
+    pub latencies: Vec<Femtos>,
+}
+
+#[derive(Default)]
+struct Egress {
+    decoder: Decoder,
+    /// Taken as the SFD left.
+    latencies: Option<Vec<Femtos>>,
+}
+
+pub(super) struct Probe {
+    egresses: Vec<Egress>,
+    pub crossings: Vec<Crossing>,
+}
+
+impl Probe {
+    pub fn new(ports: usize) -> Self {
+        Self {
+            egresses: (0..ports).map(|_| Egress::default()).collect(),
+            crossings: Vec::new(),
+        }
+    }
+
+    /// Follows what `port`'s PHY sampled at `edge`.
+    pub fn sent(
+        &mut self,
+        port: usize,
+        edge: Femtos,
+        pins: PortOutputs,
+        signal: Option<Signal>,
+        receivers: &[Receiver],
+    ) {
+        let Some(signal) = signal.filter(|_| pins.egress_phase == RED_PHASE) else {
+            return;
+        };
+        let egress = &mut self.egresses[port];
+        if signal.nibble == Some(0xD) && egress.latencies.is_none() {
+            egress.latencies = Some(
+                receivers
+                    .iter()
+                    .map(|receiver| edge - receiver.sfd)
+                    .collect(),
+            );
+        }
+        if let Some(frame) = egress.decoder.push(signal)
+            && let Some(latencies) = egress.latencies.take()
+            && let Some(Origin::Stream(stream)) =
+                Label::read(&frame.bytes).map(|label| label.origin)
+        {
+            self.crossings.push(Crossing { stream, latencies });
+        }
+    }
+}

@@ -1,0 +1,241 @@
+//! Counts what the devices send and receive. Its memory does not grow with the length of a run.
+
+use crate::clock::{Femtos, NS, nanos};
+use crate::frame::{Label, Origin, has_good_fcs};
+use crate::report::{HopReport, ReplayReport, StreamReport, TrafficReport};
+use crate::switch::Crossing;
+use crate::wire::Frame;
+use slotbar_plan::{Nanos, Network, NodeId, Plan, SwitchPlan};
+use std::collections::{BTreeMap, HashMap};
+
+/// How many frames of a stream may have reached only some listeners before the oldest is given up.
+const MAX_PARTLY_HEARD: usize = 4096;
+
+/// The least and the most of some times.
+#[derive(Clone, Copy, Default)]
+struct Extremes(Option<(Femtos, Femtos)>);
+
+impl Extremes {
+    fn add(&mut self, time: Femtos) {
+        let (least, most) = self.0.unwrap_or((time, time));
+        self.0 = Some((least.min(time), most.max(time)));
+    }
+}
+
+#[derive(Default)]
+struct StreamTally {
+    sent: u64,
+    received: u64,
+    /// By a frame's number, how many listeners have had it.
+    partly_heard: BTreeMap<u64, usize>,
+    /// For each listener, the latency and the number after the last frame's.
+    listeners: HashMap<NodeId, (Extremes, u64)>,
+    hops: BTreeMap<NodeId, Extremes>,
+}
+
+/// What one device has had of one traffic.
+struct Arrivals {
+    frames: u64,
+    first: Femtos,
+    /// The bytes that came within the length of the measurement from `first`.
+    timely_bytes: u64,
+}
+
+#[derive(Default)]
+struct TrafficTally {
+    sent: u64,
+    arrivals: BTreeMap<NodeId, Arrivals>,
+}
+
+pub(crate) struct Tally<'a> {
+    network: &'a Network,
+    /// When the measurement starts and ends, in true time.
+    pub start: Femtos,
+    pub end: Femtos,
+    /// Its length by the network's time, once that is known.
+    pub length: Option<Nanos>,
+    /// When an ordinary frame was last sent or received, and when a captured one was last sent.
+    pub last_ordinary: Femtos,
+    pub last_replayed: Femtos,
+    streams: Vec<StreamTally>,
+    traffic: Vec<TrafficTally>,
+    /// The captured frames that have been sent, with their traffic.
+    replayed: HashMap<Vec<u8>, usize>,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        let streams = network.streams.iter().map(|stream| StreamTally {
+            listeners: stream
+                .to
+                .iter()
+                .map(|&node| (node, Default::default()))
+                .collect(),
+            ..StreamTally::default()
+        });
+        Self {
+            network,
+            start: 0,
+            end: Femtos::MAX,
+            length: None,
+            last_ordinary: 0,
+            last_replayed: 0,
+            streams: streams.collect(),
+            traffic: network
+                .traffic
+                .iter()
+                .map(|_| TrafficTally::default())
+                .collect(),
+            replayed: HashMap::new(),
+        }
+    }
+
+    /// Streams go on after the measurement, so that their windows stay filled; those frames are
+    /// not counted.
+    pub fn stream_sent(&mut self, stream: usize, planned: Nanos) {
+        self.streams[stream].sent += u64::from(self.length.is_none_or(|length| planned < length));
+    }
+
+    pub fn traffic_sent(&mut self, traffic: usize, at: Femtos, captured: Option<&[u8]>) {
+        self.traffic[traffic].sent += 1;
+        self.last_ordinary = self.last_ordinary.max(at);
+        if let Some(frame) = captured {
+            self.replayed.insert(frame.to_vec(), traffic);
+            self.last_replayed = self.last_replayed.max(at);
+        }
+    }
+
+    pub fn crossed(&mut self, switch: &SwitchPlan, crossing: &Crossing) {
+        let name = self
+            .network
+            .streams
+            .get(crossing.stream)
+            .map(|stream| &stream.name);
+        if let Some(window) = switch
+            .windows
+            .iter()
+            .find(|window| Some(&window.stream) == name)
+        {
+            let hop = self.streams[crossing.stream]
+                .hops
+                .entry(switch.node)
+                .or_default();
+            hop.add(crossing.latencies[window.ingress]);
+        }
+    }
+
+    pub fn received(&mut self, device: NodeId, frame: &Frame) {
+        if !frame.whole_preamble || !has_good_fcs(&frame.bytes) {
+            return;
+        }
+        // A capture may be one of ours, so its frames are known by their bytes before any label.
+        if let Some(&traffic) = self.replayed.get(&frame.bytes) {
+            return self.traffic_received(traffic, device, frame);
+        }
+        match Label::read(&frame.bytes).map(|label| (label.origin, label)) {
+            Some((Origin::Stream(stream), label)) => {
+                self.stream_received(stream, device, label, frame)
+            }
+            Some((Origin::Traffic(traffic), _)) => self.traffic_received(traffic, device, frame),
+            _ => {}
+        }
+    }
+
+    fn stream_received(&mut self, stream: usize, device: NodeId, label: Label, frame: &Frame) {
+        let tally = &mut self.streams[stream];
+        let listeners = tally.listeners.len();
+        let Some((latency, next)) = tally.listeners.get_mut(&device) else {
+            return;
+        };
+        if !(*next..tally.sent).contains(&label.number) {
+            return;
+        }
+        *next = label.number + 1;
+        latency.add(frame.end - label.sent);
+        let heard = tally.partly_heard.entry(label.number).or_default();
+        *heard += 1;
+        if *heard == listeners {
+            tally.received += 1;
+            tally.partly_heard.remove(&label.number);
+        } else if tally.partly_heard.len() > MAX_PARTLY_HEARD {
+            tally.partly_heard.pop_first();
+        }
+    }
+
+    fn traffic_received(&mut self, traffic: usize, device: NodeId, frame: &Frame) {
+        self.last_ordinary = self.last_ordinary.max(frame.end);
+        if self.network.traffic[traffic]
+            .to
+            .is_some_and(|to| to != device)
+        {
+            return;
+        }
+        let arrivals = self.traffic[traffic]
+            .arrivals
+            .entry(device)
+            .or_insert(Arrivals {
+                frames: 0,
+                first: frame.start,
+                timely_bytes: 0,
+            });
+        arrivals.frames += 1;
+        // A frame that straddles the end counts in part.
+        let left = self.end.saturating_add(arrivals.first - self.start) - frame.start;
+        arrivals.timely_bytes += (left / (80 * NS)).clamp(0, frame.bytes.len() as i64) as u64;
+    }
+
+    pub fn stream_reports(&self, plan: &Plan) -> Vec<StreamReport> {
+        let reports = self
+            .streams
+            .iter()
+            .zip(&plan.streams)
+            .map(|(tally, planned)| {
+                let extremes = || {
+                    tally
+                        .listeners
+                        .values()
+                        .filter_map(|(latency, _)| latency.0)
+                };
+                let hops = tally.hops.iter().filter_map(|(&switch, latency)| {
+                    latency.0.map(|(least, most)| HopReport {
+                        switch: self.network.node(switch).name.clone(),
+                        latency_min: nanos(least),
+                        latency_max: nanos(most),
+                    })
+                });
+                StreamReport {
+                    name: planned.name.clone(),
+                    sent: tally.sent,
+                    received: tally.received,
+                    latency_min: extremes().map(|(least, _)| nanos(least)).max(),
+                    latency_max: extremes().map(|(_, most)| nanos(most)).max(),
+                    planned_min: planned.latency_min,
+                    planned_max: planned.latency,
+                    hops: hops.collect(),
+                }
+            });
+        reports.collect()
+    }
+
+    pub fn traffic_reports(&self, replays: Vec<Option<ReplayReport>>) -> Vec<TrafficReport> {
+        let name = |node| self.network.node(node).name.clone();
+        let microseconds = (self.end - self.start) as f64 / (1000 * NS) as f64;
+        let all = self.traffic.iter().zip(&self.network.traffic).zip(replays);
+        let reports = all.map(|((tally, traffic), replay)| {
+            let best = tally
+                .arrivals
+                .values()
+                .max_by_key(|arrivals| arrivals.frames);
+            let bits = best.map_or(0, |arrivals| 8 * arrivals.timely_bytes);
+            TrafficReport {
+                from: name(traffic.from),
+                to: traffic.to.map_or("all".into(), name),
+                sent: tally.sent,
+                received: best.map_or(0, |arrivals| arrivals.frames),
+                mbit_s: (bits as f64 / microseconds * 100.0).round() / 100.0,
+                replay,
+            }
+        });
+        reports.collect()
+    }
+}

@@ -1,0 +1,72 @@
+//! What travels along one direction of a cable: nibbles, each with its time.
+//!
+//! A frame is sent nibble by nibble, so it can begin to leave a switch before it has fully arrived.
+
+use crate::clock::Femtos;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Signal {
+    /// When it begins.
+    pub at: Femtos,
+    /// A nibble of preamble or data, or none for the end of the frame.
+    pub nibble: Option<u8>,
+}
+
+/// The nibbles of the preamble and the SFD.
+pub(crate) const PREAMBLE_NIBBLES: usize = 16;
+
+/// The nibbles of the gap between frames.
+pub(crate) const GAP_NIBBLES: usize = 24;
+
+/// The signals of a frame with its preamble, where each nibble lasts `period`.
+pub(crate) fn encode(bytes: &[u8], start: Femtos, period: Femtos) -> impl Iterator<Item = Signal> {
+    let whole = [0x55; 7].iter().chain(&[0xD5]).chain(bytes);
+    let nibbles = whole.flat_map(|byte| [Some(byte & 15), Some(byte >> 4)]);
+    (0..)
+        .zip(nibbles.chain([None]))
+        .map(move |(index, nibble)| Signal {
+            at: start + index * period,
+            nibble,
+        })
+}
+
+/// A frame as it was on a wire.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Frame {
+    pub start: Femtos,
+    pub end: Femtos,
+    /// Whole bytes, from destination address to FCS.
+    pub bytes: Vec<u8>,
+    pub whole_preamble: bool,
+}
+
+/// Puts signals together into frames.
+#[derive(Default)]
+pub(crate) struct Decoder {
+    frame: Frame,
+    nibbles: usize,
+    past_sfd: bool,
+    low: Option<u8>,
+}
+
+impl Decoder {
+    pub fn push(&mut self, signal: Signal) -> Option<Frame> {
+        let Some(nibble) = signal.nibble else {
+            self.frame.end = signal.at;
+            return Some(std::mem::take(self).frame);
+        };
+        if self.nibbles == 0 {
+            self.frame.start = signal.at;
+        }
+        self.nibbles += 1;
+        if !self.past_sfd {
+            self.past_sfd = nibble != 5;
+            self.frame.whole_preamble = nibble == 0xD && self.nibbles == PREAMBLE_NIBBLES;
+        } else if let Some(low) = self.low.take() {
+            self.frame.bytes.push(low | nibble << 4);
+        } else {
+            self.low = Some(nibble);
+        }
+        None
+    }
+}

@@ -1,0 +1,87 @@
+//! The register bus, from its parallel port and over the serial line.
+
+use crate::bench::{Bench, schedule, small};
+use crate::frames::between;
+use slotbar_hdl::{Counter, Register};
+
+const BIT_NS: f64 = 1e9 / 115_200.0;
+
+fn with_crc(mut bytes: Vec<u8>) -> Vec<u8> {
+    let mut crc = 0xFFFF_u16;
+    for &byte in &bytes {
+        crc = (0..8).fold(crc ^ u16::from(byte), |c, _| (c >> 1) ^ ((c & 1) * 0x8408));
+    }
+    bytes.extend(crc.to_le_bytes());
+    bytes
+}
+
+fn request(command: u8, address: u16, value: u16) -> Vec<u8> {
+    with_crc([&[command][..], &address.to_le_bytes(), &value.to_le_bytes()].concat())
+}
+
+fn reply(value: u16) -> Vec<u8> {
+    with_crc([&[0x5A][..], &value.to_le_bytes()].concat())
+}
+
+/// Sends bytes back to back, and gives those that come back.
+fn talk(bench: &mut Bench, bytes: &[u8]) -> Vec<u8> {
+    let framed = bytes.iter().map(|&byte| 0x200 | u16::from(byte) << 1);
+    let bits = framed.flat_map(|word| (0..10).map(move |bit| word >> bit & 1 == 1));
+    let (start_ns, mut samples) = (bench.now_ns, Vec::new());
+    for bit in bits.chain([true; 60]) {
+        bench.inputs.uart_rx = bit;
+        for _ in 0..8 {
+            samples.push(bench.outputs.uart_tx);
+            bench.run_until(start_ns + samples.len() as f64 * BIT_NS / 8.0);
+        }
+    }
+    let (mut at, mut received) = (0, Vec::new());
+    while let Some(start) = (at..samples.len()).find(|&i| !samples[i]) {
+        received.push(
+            (0..8)
+                .map(|bit| u8::from(samples[start + 12 + 8 * bit]) << bit)
+                .sum(),
+        );
+        at = start + 76;
+    }
+    received
+}
+
+#[test]
+fn registers_read_back_and_say_what_the_switch_is() {
+    let mut bench = Bench::new(small(), &schedule(250_000, 4), 1);
+    bench.inputs.ports[2].link_up = false;
+    bench.run_for(100.0);
+    let values = Register::ALL
+        .iter()
+        .map(|register| bench.read(register.address()));
+    let expected = [
+        1, 4, 64, 64, 0b1011, 1, 1, 0xD090, 3, 0xD090, 3, 28_611, 1522,
+    ];
+    assert_eq!(values.collect::<Vec<_>>(), expected);
+    for register in Register::ALL {
+        let before = bench.read(register.address());
+        bench.write(register.address(), before ^ 1);
+        let changed = bench.read(register.address()) != before;
+        assert_eq!(changed, register.is_writable(), "{register:?}");
+    }
+    assert_eq!(bench.read(0xF123), 0);
+}
+
+#[test]
+fn the_serial_line_reaches_the_bus_and_ignores_a_garbled_request() {
+    let mut bench = Bench::new(small(), &schedule(250_000, 4), 1);
+    bench.ports_reached(0, &between(0, 1, 64, 0));
+    let ageing = Register::Ageing.address();
+    let mut garbled = request(0xA5, ageing, 0x0BAD);
+    garbled[3] ^= 4;
+    let bytes = [
+        request(0xA4, Counter::TxFrames.address(1), 0),
+        request(0xA5, ageing, 0x1234),
+        garbled,
+        vec![0xA5, 0x0E, 0, 0, 0, 0, 0, 0],
+        request(0xA4, ageing, 0),
+    ];
+    let replies = [reply(1), reply(28_611), reply(0x1234)];
+    assert_eq!(talk(&mut bench, &bytes.concat()), replies.concat());
+}
