@@ -1,0 +1,90 @@
+//! Pin and clock constraints, written by rust-hdl-fpga-support.
+//!
+//! It cannot say a pull mode, or any clock in a PCF file. Those lines are
+//! handed to it as custom constraints.
+
+use crate::board::Board;
+use crate::family::Family;
+use crate::{Error, top};
+use rust_hdl::prelude::*;
+use rust_hdl_fpga_support::toolchains::{ecp5::generate_lpf, icestorm::generate_pcf};
+use slotbar_hdl::Hardware;
+
+/// A block of nothing but pins, whose names are chosen at run time.
+#[derive(Default)]
+struct Pins(Vec<(String, Signal<In, Bit>)>);
+
+impl Pins {
+    fn add(&mut self, name: &str, constraint: Constraint) {
+        let mut signal = Signal::default();
+        signal.add_constraint(PinConstraint {
+            index: 0,
+            constraint,
+        });
+        self.0.push((name.into(), signal));
+    }
+}
+
+impl Logic for Pins {
+    fn update(&mut self) {}
+}
+
+impl Block for Pins {
+    fn connect_all(&mut self) {}
+
+    fn update_all(&mut self) {}
+
+    fn has_changed(&self) -> bool {
+        false
+    }
+
+    fn accept(&self, name: &str, probe: &mut dyn Probe) {
+        probe.visit_start_scope(name, self);
+        for (name, signal) in &self.0 {
+            signal.accept(name, probe);
+        }
+        probe.visit_end_scope(name, self);
+    }
+}
+
+impl Board {
+    /// The PCF or LPF file for this switch on this board.
+    pub fn constraints(&self, hardware: &Hardware) -> Result<String, Error> {
+        let pins = self.pins(hardware)?;
+        let mut block = Pins::default();
+        for pin in &pins {
+            let name = &pin.name;
+            block.add(name, Constraint::Location(pin.ball.clone()));
+            match (self.family, pin.mhz) {
+                (Family::Ice40, _) | (_, None) => {}
+                (Family::Ecp5, Some(mhz)) => {
+                    let timing = PeriodicTiming {
+                        net: name.clone(),
+                        period_nanoseconds: 1000.0 / mhz,
+                        duty_cycle: 50.0,
+                    };
+                    block.add(name, Constraint::Timing(Timing::Periodic(timing)));
+                }
+            }
+            if self.family == Family::Ecp5 {
+                block.add(name, Constraint::Kind(SignalType::LowVoltageCMOS_3v3));
+                // A PHY reads its straps from its receive pins, so nothing may pull on them.
+                block.add(
+                    name,
+                    Constraint::Custom(format!("IOBUF PORT \"{name}\" PULLMODE=NONE")),
+                );
+            }
+        }
+        // On the ECP5, nextpnr works the core clock's rate out from the PLL.
+        if self.family == Family::Ecp5 {
+            return Ok(generate_lpf(&block));
+        }
+        for (name, mhz) in top::clocks(self, hardware, &pins) {
+            block.add(
+                &name,
+                Constraint::Custom(format!("set_frequency {name} {mhz}")),
+            );
+        }
+        Ok(generate_pcf(&block))
+    }
+}
