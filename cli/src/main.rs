@@ -1,1 +1,48 @@
-fn main() {}
+//! The `slotbar` command: arguments and presentation only.
+
+mod commands;
+mod failure;
+mod print;
+mod project;
+
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+/// Plans, simulates and builds a real-time Ethernet switch for iCE40 and ECP5 FPGAs.
+#[derive(Parser)]
+#[command(version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write a commented network.toml to start from
+    Init(commands::init::Arguments),
+    /// Compute and check the plan
+    Plan(commands::plan::Arguments),
+    /// Run the gateware clock by clock
+    Sim(commands::sim::Arguments),
+    /// Write a switch as one Verilog file, with its table loaded at power-up
+    Verilog(commands::verilog::Arguments),
+    /// Build a switch's bitstream, with its table loaded at power-up
+    Build(commands::build::Arguments),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Init(arguments) => commands::init::run(&arguments),
+        Command::Plan(arguments) => commands::plan::run(&arguments),
+        Command::Sim(arguments) => commands::sim::run(&arguments),
+        Command::Verilog(arguments) => commands::verilog::run(&arguments),
+        Command::Build(arguments) => commands::build::run(&arguments),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            print::note(format_args!("error: {}", failure.message));
+            ExitCode::from(failure.status as u8)
+        }
+    }
+}

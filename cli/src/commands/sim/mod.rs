@@ -1,0 +1,91 @@
+//! `slotbar sim`
+
+mod meter;
+mod text;
+
+use crate::failure::{Failure, Status};
+use crate::print;
+use crate::project::Project;
+use slotbar_plan::Nanos;
+use slotbar_sim::Options;
+use slotbar_sim::engine::EngineKind;
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Engine {
+    /// The emitted Verilog, compiled
+    Verilator,
+    /// rust-hdl's own simulation: no outside tool, and far slower
+    Native,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The network file
+    net: PathBuf,
+    /// For how long to send, from lock [default: 2ms, or until every stream and capture is sent]
+    #[arg(long)]
+    time: Option<Nanos>,
+    /// What steps the gateware
+    #[arg(long, value_enum, ignore_case = true, default_value = "verilator")]
+    engine: Engine,
+    /// Chooses the clocks' errors and phases
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Write the pins and phases, and a GTKWave save file beside them
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+    /// Write the frames on every wire, as pcapng
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let project = Project::open(&arguments.net)?;
+    let mut outputs = arguments.vcd.iter().chain(&arguments.pcap);
+    outputs.try_for_each(|path| project.check_output(path))?;
+    if arguments.vcd.is_some() && arguments.vcd == arguments.pcap {
+        return Err(Failure::new(
+            Status::BadInput,
+            "--vcd and --pcap name the same file",
+        ));
+    }
+    let mut options = Options::default();
+    options.time = arguments.time;
+    options.engine = match arguments.engine {
+        Engine::Verilator => EngineKind::Verilator,
+        Engine::Native => EngineKind::Native,
+    };
+    options.seed = arguments.seed;
+    options.vcd.clone_from(&arguments.vcd);
+    options.pcap.clone_from(&arguments.pcap);
+
+    let mut meter = meter::Meter::default();
+    let report = slotbar_sim::simulate(&project.network, &project.plan, &options, &mut |p| {
+        meter.show(p)
+    });
+    drop(meter);
+    let report = report?;
+    print::warnings(&report.warnings);
+    if arguments.json {
+        print::json(&report)?;
+    } else {
+        print::text(&text::lines(&report))?;
+    }
+    let failed = report
+        .streams
+        .iter()
+        .filter(|stream| !stream.kept_its_plan());
+    let names: Vec<_> = failed.map(|stream| stream.name.as_str()).collect();
+    if names.is_empty() {
+        return Ok(());
+    }
+    let cause = format!(
+        "scheduled frames were lost, or outside their plan: {}",
+        names.join(", ")
+    );
+    Err(Failure::new(Status::Fails, cause))
+}

@@ -1,0 +1,99 @@
+//! A simulation's report for people.
+
+use slotbar_hdl::Counter;
+use slotbar_sim::{CounterReport, ReplayReport, Report, StreamReport};
+
+pub fn lines(report: &Report) -> Vec<String> {
+    let mut lines = vec![format!(
+        "simulated {} from lock with seed {}, at {} clocks a second",
+        report.time, report.seed, report.clocks_per_second
+    )];
+    if !report.streams.is_empty() {
+        lines.push(
+            "\nstream\tsent\treceived\tlatency\tplanned\tjitter\tplanned\tin a switch".into(),
+        );
+        lines.extend(report.streams.iter().map(stream));
+    }
+    if !report.traffic.is_empty() {
+        lines.push("\ntraffic\tsent\treceived\tMbit/s".into());
+    }
+    for t in &report.traffic {
+        lines.push(format!(
+            "{} -> {}\t{}\t{}\t{:.2}",
+            t.from, t.to, t.sent, t.received, t.mbit_s
+        ));
+    }
+    for replayed in report
+        .traffic
+        .iter()
+        .filter_map(|traffic| traffic.replay.as_ref())
+    {
+        replay(replayed, &mut lines);
+    }
+    if report.drops.is_empty() {
+        lines.push("\nno drops".into());
+    }
+    counters("drops", report.drops.iter(), &mut lines);
+    let kept_back = [Counter::RxFiltered, Counter::RxLinkLocal].map(Counter::name);
+    let kept_back = report
+        .counters
+        .iter()
+        .filter(|counter| kept_back.contains(&counter.reason));
+    counters("rightly not forwarded", kept_back, &mut lines);
+    lines
+}
+
+fn stream(stream: &StreamReport) -> String {
+    let (latency, jitter) = match stream.latency_min.zip(stream.latency_max) {
+        Some((least, most)) => (most.to_string(), (most - least).to_string()),
+        None => ("-".into(), "-".into()),
+    };
+    let least = stream.hops.iter().map(|hop| hop.latency_min).min();
+    let most = stream.hops.iter().map(|hop| hop.latency_max).max();
+    let in_switch = least
+        .zip(most)
+        .map_or("-".into(), |(least, most)| format!("{} to {most}", least.0));
+    format!(
+        "{}\t{}\t{}\t{latency}\t{}\t{jitter}\t{}\t{in_switch}",
+        stream.name,
+        stream.sent,
+        stream.received,
+        stream.planned_max,
+        stream.planned_max - stream.planned_min
+    )
+}
+
+fn replay(replay: &ReplayReport, lines: &mut Vec<String>) {
+    lines.push(format!(
+        "\n{}: {} frames to replay",
+        replay.file, replay.frames
+    ));
+    if replay.gaps_shortened > 0 {
+        lines.push(format!(
+            "  {} long idle gaps were shortened to {}, or to the pace that the load allows",
+            replay.gaps_shortened, replay.longest_idle
+        ));
+    }
+    lines.extend(
+        replay
+            .skipped
+            .iter()
+            .map(|(cause, count)| format!("  {count} skipped: {cause}")),
+    );
+}
+
+fn counters<'a>(
+    title: &str,
+    counters: impl Iterator<Item = &'a CounterReport>,
+    lines: &mut Vec<String>,
+) {
+    for (index, counter) in counters.enumerate() {
+        if index == 0 {
+            lines.push(format!("\n{title}\tframes\treason"));
+        }
+        lines.push(format!(
+            "{}:{}\t{}\t{}: {}",
+            counter.switch, counter.port, counter.count, counter.reason, counter.meaning
+        ));
+    }
+}
