@@ -34,8 +34,8 @@ impl SwitchTiming {
     /// The timing of a switch with this interface.
     pub fn of(interface: Interface) -> Self {
         let (latency, alignment, tail) = match interface {
-            Interface::RmiiShared => (Range::new(60, 60), 10, 260),
-            Interface::Rmii => (Range::new(100, 120), 10, 380),
+            Interface::RmiiShared => (Range::new(60, 60), 10, 300),
+            Interface::Rmii => (Range::new(100, 120), 10, 400),
             Interface::Mii => (Range::new(120, 160), 0, 460),
         };
         Self {

@@ -8,6 +8,7 @@ use crate::report::{CounterReport, Report, SyncReport};
 use crate::world::World;
 use slotbar_hdl::Counter;
 use slotbar_plan::{DeviceKind, MAX_FRAME_BYTES, Nanos, Network, Plan, TrafficSource};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -79,9 +80,9 @@ pub fn simulate(
     };
     let began = Instant::now();
     run.lock()?;
-    let (time, missed_before) = run.measure(options.time)?;
+    let time = run.measure(options.time)?;
     run.drain()?;
-    let (drops, counters) = run.counters(&missed_before)?;
+    let (drops, counters) = run.counters()?;
     let world = &mut run.world;
     world.finish_files()?;
 
@@ -192,9 +193,8 @@ impl Run<'_> {
         femtos(waits.max().unwrap_or_default() + Nanos::of_bytes(MAX_FRAME_BYTES + 100) * 3)
     }
 
-    /// Sends for `time`, or for as long as it takes. It gives that time, and each port's count of
-    /// missed windows from before the first frames could have reached them.
-    fn measure(&mut self, time: Option<Nanos>) -> Result<(Nanos, Vec<u32>), Error> {
+    /// Sends for `time`, or for as long as it takes, and gives that time.
+    fn measure(&mut self, time: Option<Nanos>) -> Result<Nanos, Error> {
         let every_stream = self
             .plan
             .streams
@@ -221,14 +221,6 @@ impl Run<'_> {
         } else {
             length
         };
-        if !open_ended {
-            self.set_length(length);
-        }
-
-        let flight = self.longest_flight();
-        self.run_while(|world| world.now < world.tally.start + flight)?;
-        let missed_before = self.read(&[Counter::RedMissed])?;
-
         if open_ended {
             let periods = self
                 .network
@@ -246,10 +238,10 @@ impl Run<'_> {
                 .timebase()
                 .map(|timebase| timebase.reading);
             length = length.max(now.unwrap_or_default() + nanos(ROUND));
-            self.set_length(length);
         }
+        self.set_length(length);
         self.run_while(|world| world.now < world.tally.end)?;
-        Ok((length, missed_before))
+        Ok(length)
     }
 
     fn set_length(&mut self, length: Nanos) {
@@ -263,50 +255,44 @@ impl Run<'_> {
     fn drain(&mut self) -> Result<(), Error> {
         let (flight, wait) = (self.longest_flight(), self.longest_wait());
         self.run_while(|world| {
-            let ordinary = world.tally.last_ordinary;
-            world.now < world.tally.end + flight || (ordinary > 0 && world.now < ordinary + wait)
+            let waiting =
+                world.tally.awaits_traffic() && world.now < world.tally.last_ordinary + wait;
+            waiting || world.now < world.tally.end + flight
         })
     }
 
-    /// These counters of port 0, then those of port 1, and so on.
-    fn read(&mut self, counters: &[Counter]) -> Result<Vec<u32>, Error> {
-        for port in 0..self.plan.switches[0].ports.len() {
-            for counter in counters {
+    /// The counters that are not zero: those of losses, and the others.
+    fn counters(&mut self) -> Result<(Vec<CounterReport>, Vec<CounterReport>), Error> {
+        let switch = &self.plan.switches[0];
+        let (mut drops, mut others) = (Vec::new(), Vec::new());
+        for port in 0..switch.ports.len() {
+            for counter in Counter::ALL {
                 self.world.switch.bus.ask(counter.address(port));
             }
-        }
-        self.run_while(|world| !world.switch.bus.is_idle())?;
-        Ok(self.world.switch.bus.answers())
-    }
-
-    /// The counters that are not zero: those of losses, and the others.
-    fn counters(
-        &mut self,
-        missed_before: &[u32],
-    ) -> Result<(Vec<CounterReport>, Vec<CounterReport>), Error> {
-        let (mut drops, mut others) = (Vec::new(), Vec::new());
-        let values = self.read(Counter::ALL)?;
-        for (port, values) in values.chunks(Counter::ALL.len()).enumerate() {
-            for (&counter, &value) in Counter::ALL.iter().zip(values) {
-                let before = if counter == Counter::RedMissed {
-                    missed_before[port]
+            self.run_while(|world| !world.switch.bus.is_idle())?;
+            let mut values: BTreeMap<_, _> = Counter::ALL
+                .iter()
+                .zip(self.world.switch.bus.answers())
+                .collect();
+            // The switch also counts the windows from before and after the devices were sending.
+            let due = self.world.tally.frames_due(switch, port);
+            values.insert(
+                &Counter::RedMissed,
+                due.saturating_sub(values[&Counter::RedSent].into()) as u32,
+            );
+            for (counter, count) in values.into_iter().filter(|&(_, count)| count > 0) {
+                let list = if counter.is_loss() {
+                    &mut drops
                 } else {
-                    0
+                    &mut others
                 };
-                if value != before {
-                    let list = if counter.is_loss() {
-                        &mut drops
-                    } else {
-                        &mut others
-                    };
-                    list.push(CounterReport {
-                        switch: self.plan.switches[0].name.clone(),
-                        port,
-                        reason: counter.name(),
-                        meaning: counter.meaning(),
-                        count: value.wrapping_sub(before),
-                    });
-                }
+                list.push(CounterReport {
+                    switch: switch.name.clone(),
+                    port,
+                    reason: counter.name(),
+                    meaning: counter.meaning(),
+                    count,
+                });
             }
         }
         Ok((drops, others))

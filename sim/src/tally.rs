@@ -6,7 +6,7 @@ use crate::report::{HopReport, ReplayReport, StreamReport, TrafficReport};
 use crate::switch::Crossing;
 use crate::wire::Frame;
 use slotbar_plan::{Nanos, Network, NodeId, Plan, SwitchPlan};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// How many frames of a stream may have reached only some listeners before the oldest is given up.
 const MAX_PARTLY_HEARD: usize = 4096;
@@ -90,10 +90,22 @@ impl<'a> Tally<'a> {
         }
     }
 
-    /// Streams go on after the measurement, so that their windows stay filled; those frames are
-    /// not counted.
-    pub fn stream_sent(&mut self, stream: usize, planned: Nanos) {
-        self.streams[stream].sent += u64::from(self.length.is_none_or(|length| planned < length));
+    pub fn stream_sent(&mut self, stream: usize) {
+        self.streams[stream].sent += 1;
+    }
+
+    /// How many of the streams' frames should have left by an egress.
+    pub fn frames_due(&self, switch: &SwitchPlan, port: usize) -> u64 {
+        let windows = switch
+            .windows
+            .iter()
+            .filter(|window| window.egress.contains(&port));
+        let names: HashSet<_> = windows.map(|window| &window.stream).collect();
+        let streams = self.network.streams.iter().zip(&self.streams);
+        streams
+            .filter(|(stream, _)| names.contains(&stream.name))
+            .map(|(_, tally)| tally.sent)
+            .sum()
     }
 
     pub fn traffic_sent(&mut self, traffic: usize, at: Femtos, captured: Option<&[u8]>) {
@@ -103,6 +115,17 @@ impl<'a> Tally<'a> {
             self.replayed.insert(frame.to_vec(), traffic);
             self.last_replayed = self.last_replayed.max(at);
         }
+    }
+
+    /// Whether an ordinary frame may still be on its way. With no one receiver, that is never known.
+    pub fn awaits_traffic(&self) -> bool {
+        self.traffic
+            .iter()
+            .zip(&self.network.traffic)
+            .any(|(tally, traffic)| {
+                let arrivals = traffic.to.and_then(|to| tally.arrivals.get(&to));
+                arrivals.map_or(0, |arrivals| arrivals.frames) < tally.sent
+            })
     }
 
     pub fn crossed(&mut self, switch: &SwitchPlan, crossing: &Crossing) {

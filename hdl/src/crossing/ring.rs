@@ -36,18 +36,16 @@ pub(crate) struct Ring {
     was_valid: DFF<Bit>,
     was_marked: DFF<Bit>,
     slot: Signal<Local, Bits<3>>,
-    chosen: Signal<Local, Bits<8>>,
     data: Signal<Local, Bits<4>>,
     written: Signal<Local, RingView>,
     direct: Constant<Bit>,
-    one: Constant<Bits<8>>,
 }
 
 impl Ring {
     pub fn new(kind: PortKind) -> Self {
-        build!(direct: Constant::new(kind == PortKind::RmiiShared), one: constant(1);
+        build!(direct: Constant::new(kind == PortKind::RmiiShared);
             clock, step, symbol, mark, view, active, marked, slots, pointer, was_valid, was_marked,
-            slot, chosen, data, written)
+            slot, data, written)
     }
 }
 
@@ -59,32 +57,43 @@ impl Logic for Ring {
         if self.direct.val() || (self.symbol.val().valid && !self.was_valid.q.val()) {
             self.slot.next = 0.into();
         }
-        self.chosen.next = self.one.val() << self.slot.val();
         self.data.next = self.symbol.val().data;
-        self.written.next.data_0 = self.slots.q.val().data_0 & !self.chosen.val();
-        self.written.next.data_1 = self.slots.q.val().data_1 & !self.chosen.val();
-        self.written.next.data_2 = self.slots.q.val().data_2 & !self.chosen.val();
-        self.written.next.data_3 = self.slots.q.val().data_3 & !self.chosen.val();
-        self.written.next.valid = self.slots.q.val().valid & !self.chosen.val();
-        self.written.next.error = self.slots.q.val().error & !self.chosen.val();
-        if self.data.val().get_bit(0) {
-            self.written.next.data_0 = self.slots.q.val().data_0 | self.chosen.val();
-        }
-        if self.data.val().get_bit(1) {
-            self.written.next.data_1 = self.slots.q.val().data_1 | self.chosen.val();
-        }
-        if self.data.val().get_bit(2) {
-            self.written.next.data_2 = self.slots.q.val().data_2 | self.chosen.val();
-        }
-        if self.data.val().get_bit(3) {
-            self.written.next.data_3 = self.slots.q.val().data_3 | self.chosen.val();
-        }
-        if self.symbol.val().valid {
-            self.written.next.valid = self.slots.q.val().valid | self.chosen.val();
-        }
-        if self.symbol.val().error {
-            self.written.next.error = self.slots.q.val().error | self.chosen.val();
-        }
+        self.written.next.data_0 = self
+            .slots
+            .q
+            .val()
+            .data_0
+            .replace_bit(self.slot.val().index(), self.data.val().get_bit(0));
+        self.written.next.data_1 = self
+            .slots
+            .q
+            .val()
+            .data_1
+            .replace_bit(self.slot.val().index(), self.data.val().get_bit(1));
+        self.written.next.data_2 = self
+            .slots
+            .q
+            .val()
+            .data_2
+            .replace_bit(self.slot.val().index(), self.data.val().get_bit(2));
+        self.written.next.data_3 = self
+            .slots
+            .q
+            .val()
+            .data_3
+            .replace_bit(self.slot.val().index(), self.data.val().get_bit(3));
+        self.written.next.valid = self
+            .slots
+            .q
+            .val()
+            .valid
+            .replace_bit(self.slot.val().index(), self.symbol.val().valid);
+        self.written.next.error = self
+            .slots
+            .q
+            .val()
+            .error
+            .replace_bit(self.slot.val().index(), self.symbol.val().error);
         if self.direct.val() {
             self.view.next = self.written.val();
             self.active.next = self.symbol.val().valid;
@@ -130,21 +139,25 @@ impl Logic for RingSlot {
         self.at.next = self.slot.val() & self.slot_mask.val();
         self.data.next = 0.into();
         self.plane.next = self.view.val().data_0;
-        if self.plane.val().get_bit(self.at.val().index()) {
-            self.data.next = self.data.val() | 1;
-        }
+        self.data.next = self
+            .data
+            .val()
+            .replace_bit(0, self.plane.val().get_bit(self.at.val().index()));
         self.plane.next = self.view.val().data_1;
-        if self.plane.val().get_bit(self.at.val().index()) {
-            self.data.next = self.data.val() | 2;
-        }
+        self.data.next = self
+            .data
+            .val()
+            .replace_bit(1, self.plane.val().get_bit(self.at.val().index()));
         self.plane.next = self.view.val().data_2;
-        if self.plane.val().get_bit(self.at.val().index()) {
-            self.data.next = self.data.val() | 4;
-        }
+        self.data.next = self
+            .data
+            .val()
+            .replace_bit(2, self.plane.val().get_bit(self.at.val().index()));
         self.plane.next = self.view.val().data_3;
-        if self.plane.val().get_bit(self.at.val().index()) {
-            self.data.next = self.data.val() | 8;
-        }
+        self.data.next = self
+            .data
+            .val()
+            .replace_bit(3, self.plane.val().get_bit(self.at.val().index()));
         self.symbol.next.data = self.data.val() & self.data_mask.val();
         self.plane.next = self.view.val().valid;
         self.symbol.next.valid = self.plane.val().get_bit(self.at.val().index());

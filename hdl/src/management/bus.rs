@@ -44,6 +44,8 @@ pub(crate) struct Bus {
     pub counters_reply: Signal<In, Reply>,
     pub stations_reply: Signal<In, Reply>,
     state: DFF<Access>,
+    /// Keeps the master's own paths out of the switch's.
+    held: DFF<Request>,
     for_parallel: DFF<Bit>,
     data: DFF<Bits<16>>,
     request: Signal<Local, Request>,
@@ -62,18 +64,22 @@ impl Default for Bus {
             station_region: constant(STATION_REGION.into()),
             table_region: constant(TABLE_REGION.into());
             clock, reset, parallel, serial, parallel_reply, serial_reply, control, counters,
-            stations, slots, control_data, counters_reply, stations_reply, state, for_parallel,
-            data, request, region, busy)
+            stations, slots, control_data, counters_reply, stations_reply, state, held,
+            for_parallel, data, request, region, busy)
     }
 }
 
 impl Logic for Bus {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, for_parallel, data);
+        dff_setup!(self, clock, state, held, for_parallel, data);
+        self.held.d.next = self.parallel.val();
+        if self.state.q.val() == Access::Done {
+            self.held.d.next.valid = false;
+        }
         self.request.next = self.serial.val();
         if self.for_parallel.q.val() {
-            self.request.next = self.parallel.val();
+            self.request.next = self.held.q.val();
         }
         self.region.next = self.request.val().address & 0xF000;
         self.busy.next = self.state.q.val() == Access::Busy;
@@ -105,8 +111,8 @@ impl Logic for Bus {
                 }
             }
         } else if self.state.q.val() == Access::Idle {
-            self.for_parallel.d.next = self.parallel.val().valid && !self.serial.val().valid;
-            if self.parallel.val().valid || self.serial.val().valid {
+            self.for_parallel.d.next = self.held.q.val().valid && !self.serial.val().valid;
+            if self.held.q.val().valid || self.serial.val().valid {
                 self.state.d.next = Access::Busy;
             }
         }

@@ -63,9 +63,9 @@ impl Gate {
     pub fn new(kind: PortKind) -> Self {
         // With the way from the serialiser to the pins, this reaches the plan's `close_ns`.
         let closing_clocks = match kind {
-            PortKind::RmiiShared => 56,
-            PortKind::Rmii => 51,
-            PortKind::Mii => 52,
+            PortKind::RmiiShared => 54,
+            PortKind::Rmii => 55,
+            PortKind::Mii => 58,
         };
         build!(closing_delay: constant(15 + (closing_clocks - 1) * CLOCK_NS / 4);
             clock, reset, dispatch, addressed, started, order, accepting, reserved, red, missed,

@@ -75,10 +75,15 @@ impl Device {
         self.send(sent, &label.frame(BROADCAST, self.mac, MIN_FRAME_BYTES));
     }
 
-    /// Sends every frame that starts before `end`. Ordinary frames stop when the tally does.
+    /// Sends every frame that starts before `end`. It stops when the measurement does.
     pub fn advance(&mut self, end: Femtos, timebase: &Timebase, tally: &mut Tally) {
         loop {
             let stream = (0..self.senders.len()).min_by_key(|&i| self.senders[i].next);
+            let stream = stream.filter(|&i| {
+                tally
+                    .length
+                    .is_none_or(|length| self.senders[i].next < length)
+            });
             let stream_start = stream.map_or(Femtos::MAX, |i| {
                 self.start(timebase.when(self.senders[i].next))
             });
@@ -101,7 +106,7 @@ impl Device {
                         sent: stream_start,
                     };
                     let frame = label.frame(sender.to, self.mac, sender.bytes);
-                    tally.stream_sent(sender.index, sender.next);
+                    tally.stream_sent(sender.index);
                     (sender.next, sender.number) = (sender.next + sender.period, sender.number + 1);
                     self.send(stream_start, &frame);
                 }

@@ -1,1 +1,209 @@
-//! guard
+//! Green frames between red windows, in schedules that the planner made. These tests also hold the
+//! planner's data about the switch to the gateware.
+
+use crate::bench::Bench;
+use crate::frames::{self, between, station, symbol_ns, wire_ns};
+use slotbar_hdl::{Counter, Hardware, Schedule, Size, Window};
+use slotbar_plan::{Network, SwitchPlan, SwitchTiming};
+
+const INTERFACES: [&str; 3] = ["clocking = 'shared'", "", "interface = 'mii'"];
+
+struct Planned {
+    hardware: Hardware,
+    schedule: Schedule,
+    switch: SwitchPlan,
+    timing: SwitchTiming,
+}
+
+/// Plans streams from port 0 to port 1, each with its further settings.
+fn planned(interface: &str, ports: usize, cycle_ns: u64, streams: &[&str]) -> Planned {
+    let mut text = format!(
+        "cycle = '{cycle_ns}ns'
+         switch = [{{ name = 's', ports = {ports}{}{interface} }}]
+         device = [{{ name = 'a' }}, {{ name = 'b' }}]
+         link = [{{ ends = ['a', 's:0'] }}, {{ ends = ['b', 's:1'] }}]\n",
+        if interface.is_empty() { "" } else { ", " }
+    );
+    for (i, settings) in streams.iter().enumerate() {
+        text += &format!("[[stream]]\nname = 'f{i}'\nfrom = 'a'\nto = 'b'\n{settings}\n");
+    }
+    let network = Network::parse(&text, "guard.toml".as_ref()).unwrap();
+    let switch = slotbar_plan::plan(&network).unwrap().switches.remove(0);
+    let mut schedule = crate::bench::schedule(cycle_ns, ports);
+    for w in &switch.windows {
+        let (arrive_ns, tolerance_ns) = (w.arrive.0 as u64, w.tolerance.0 as u64);
+        let window = Window::new(0, vec![1], arrive_ns, tolerance_ns, w.bytes, w.every);
+        schedule.windows.push(window);
+    }
+    schedule.largest_green_bytes = switch.ports.iter().map(|p| p.largest_green_bytes).collect();
+    Planned {
+        hardware: slotbar_sim::configure(&network, &switch, Size::Ecp5)
+            .unwrap()
+            .0,
+        schedule,
+        timing: SwitchTiming::of(network.slotbars().next().unwrap().1.interface),
+        switch,
+    }
+}
+
+impl Planned {
+    /// When port 1 is reserved, in the first `cycles` cycles and beyond.
+    fn reserved(&self, cycles: u64) -> Vec<(f64, f64)> {
+        let mut reserved = Vec::new();
+        for window in &self.switch.windows {
+            for cycle in (0..cycles + u64::from(window.every)).step_by(window.every as usize) {
+                let start_ns = (cycle * self.schedule.cycle_ns) as f64;
+                reserved.push((
+                    start_ns + window.open.0 as f64,
+                    start_ns + window.close.0 as f64,
+                ));
+            }
+        }
+        reserved.sort_by(|a, b| a.0.total_cmp(&b.0));
+        reserved
+    }
+
+    /// Offers port 1 more green frames than it can send. Gives how many it sent in the green gaps
+    /// after the first few, and how many fit there.
+    fn saturate(&self, length: usize, cycles: u64) -> (usize, usize) {
+        let ppm = [0.0, -100.0, 100.0, 0.0].repeat(2);
+        let mut bench = Bench::with_errors(self.hardware, &self.schedule, length as u64, &ppm);
+        let end_ns = (cycles * self.schedule.cycle_ns) as f64;
+        for number in 0..(end_ns / wire_ns(length)) as u32 {
+            bench.send(2, &between(2, 1, length, number));
+            bench.send(3, &between(3, 1, length, number));
+        }
+        bench.run_until(end_ns);
+        let (reserved, seen) = (self.reserved(cycles), &bench.ports[1].seen);
+        for frame in seen {
+            // TX_EN changes a clock before the edge that samples it.
+            let (from_ns, until_ns) =
+                (frame.start_ns - symbol_ns(bench.kind), frame.end_ns + 960.0);
+            let clash = reserved
+                .iter()
+                .find(|(open, close)| from_ns < *close && *open < until_ns);
+            assert_eq!(clash, None, "{:?}: {from_ns} to {until_ns}", self.hardware);
+            assert!(frames::has_good_fcs(&frame.bytes));
+        }
+        let gaps = reserved.windows(2).map(|pair| (pair[0].1, pair[1].0));
+        let gaps: Vec<_> = gaps
+            .filter(|&(from, until)| from > 130_000.0 && until < end_ns)
+            .collect();
+        let within = |start_ns| {
+            gaps.iter()
+                .any(|&(from, until)| (from..until).contains(&start_ns))
+        };
+        let fit = gaps
+            .iter()
+            .map(|(from, until)| ((until - from) / wire_ns(length)) as usize);
+        (
+            seen.iter().filter(|frame| within(frame.start_ns)).count(),
+            fit.sum(),
+        )
+    }
+}
+
+#[test]
+fn a_saturated_egress_fills_its_gaps_and_never_enters_a_window() {
+    for interface in INTERFACES {
+        for (cycle_ns, streams, lengths) in [
+            (
+                250_000,
+                &["", "bytes = 300"][..],
+                &[64, 200, 1000, 1522][..],
+            ),
+            (62_503, &["", "every = 2\nbytes = 100"], &[64, 300]),
+            // Only the gaps that span several cycles take these frames.
+            (31_250, &["every = 6"], &[1518]),
+        ] {
+            let planned = planned(interface, 4, cycle_ns, streams);
+            for &length in lengths {
+                let (sent, fit) = planned.saturate(length, 1_300_000 / cycle_ns);
+                let context =
+                    format!("{interface}: {sent} of {fit} of {length} bytes in {cycle_ns} ns");
+                assert!(fit > 2 && sent * 100 >= fit * 95, "{context}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_largest_frame_that_the_plan_promises_passes_in_every_gap() {
+    for (interface, ports) in INTERFACES.map(|i| (i, 4)).into_iter().chain([("", 8)]) {
+        for cycle_ns in (0..5).map(|step| 131_000 + step * 17) {
+            let planned = planned(interface, ports, cycle_ns, &[""]);
+            let largest = planned.switch.ports[1].largest_green_bytes as usize;
+            assert!((1500..1522).contains(&largest), "{largest}");
+            assert_eq!(
+                planned.saturate(largest, 7),
+                (5, 5),
+                "{interface}, {ports} ports"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_frame_too_long_for_any_gap_is_dropped_and_blocks_nothing() {
+    let planned = planned("", 4, 62_500, &[""]);
+    let largest = planned.switch.ports[1].largest_green_bytes as usize;
+    let mut bench = Bench::new(planned.hardware, &planned.schedule, 1);
+    let sent = [1518, largest + 1, largest, 64]
+        .map(|n| frames::frame(frames::BROADCAST, station(2), n, 0));
+    sent.iter().for_each(|frame| bench.send(2, frame));
+    bench.run_until_quiet(130_000.0);
+    assert_eq!(bench.take(1), sent[2..]);
+    assert_eq!(bench.take(3), sent);
+    assert_eq!(bench.count(Counter::TxTooLong, 1), 2);
+}
+
+/// Frames that come at every moment in and around their tolerance, whole or far too long.
+#[test]
+fn a_red_frame_and_its_gap_stay_inside_the_planned_window() {
+    for interface in INTERFACES {
+        for (length, cycle_ns) in [(64, 40_010), (200, 40_010), (1522, 130_010)] {
+            let bytes = format!("bytes = {}", if length == 200 { 64 } else { length });
+            let planned = planned(interface, 4, cycle_ns, &[&bytes]);
+            let (window, reserved) = (&planned.switch.windows[0], planned.reserved(60));
+            let ppm = [100.0, -100.0, 0.0, 0.0];
+            let mut bench = Bench::with_errors(planned.hardware, &planned.schedule, 8, &ppm);
+            for (cycle, &(open_ns, close_ns)) in (0..60).zip(&reserved) {
+                let beyond_ns = f64::from(cycle / 2) * 5.0;
+                let offset_ns =
+                    (window.tolerance.0 as f64 + beyond_ns) * [1.0, -1.0][cycle as usize % 2];
+                let arrive_ns = open_ns + (window.arrive - window.open).0 as f64;
+                bench.send_at(0, arrive_ns + offset_ns, &between(0, 0, length, 0));
+                bench.run_until(close_ns + 1000.0);
+                let Some(seen) = bench.ports[1].seen.pop() else {
+                    assert!(
+                        beyond_ns > 0.0,
+                        "{interface}: a frame in time was not taken"
+                    );
+                    continue;
+                };
+                let context = format!("{interface}: {length} bytes, {offset_ns} ns off");
+                assert!(
+                    seen.start_ns - symbol_ns(bench.kind) >= open_ns,
+                    "{context}"
+                );
+                assert!(
+                    seen.end_ns + 960.0 <= close_ns,
+                    "{} ns over, {context}",
+                    seen.end_ns + 960.0 - close_ns
+                );
+                assert_eq!(
+                    frames::has_good_fcs(&seen.bytes),
+                    length != 200,
+                    "{context}"
+                );
+                let latency_ns =
+                    (seen.sfd_ns - bench.ports[0].sfds_ns.last().unwrap()).round() as i64;
+                let range = planned.timing.latency;
+                assert!(
+                    (range.min.0..=range.max.0).contains(&latency_ns),
+                    "{context}"
+                );
+            }
+        }
+    }
+}

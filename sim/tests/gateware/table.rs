@@ -62,7 +62,9 @@ fn full_tables_run_on_all_ports_at_once() {
             &ring(hardware.ports(), windows, windows * 7_700),
             2,
         );
-        assert_eq!(bench.losses(), []);
+        for port in 0..hardware.ports() {
+            assert_eq!(bench.count(Counter::RedSent, port) as u64, 2 * windows);
+        }
         let too_many = ring(hardware.ports(), windows + 1, 4_000_000);
         let refusal = Image::new(&hardware, &too_many).unwrap_err();
         assert!(matches!(refusal, Error::TableFull { port: 0, .. }));

@@ -1,0 +1,133 @@
+//! Measures the figures of docs/figures.md. `scripts/figures` runs it from the checkout's root.
+
+use slotbar_boards::Board;
+use slotbar_plan::{Nanos, Network, Plan};
+use slotbar_sim::{Options, Report};
+use std::error::Error;
+use std::path::Path;
+
+type Outcome<T> = Result<T, Box<dyn Error>>;
+
+const SEEDS: u64 = 10;
+const TIME: Nanos = Nanos(20_000_000);
+
+const RMII: (&str, &str) = ("RMII, own clocks", "examples/cell.toml");
+const MII: (&str, &str) = ("MII", "examples/cell-mii.toml");
+const SHARED: (&str, &str) = ("RMII, shared clock", "examples/cell-shared.toml");
+
+/// Saturates every egress: the plc's with small frames, and the others with broadcasts.
+const FLOOD: &str = "
+[[traffic]]\nfrom = 'laptop'\nto = 'plc'\nbytes = 64
+[[traffic]]\nfrom = 'plc'\nto = 'all'\nbytes = 1518
+[[traffic]]\nfrom = 'drive1'\nto = 'drive2'\nbytes = 300
+[[traffic]]\nfrom = 'drive2'\nto = 'drive1'\nbytes = 64
+";
+
+fn flooded(example: &str) -> Outcome<(Network, Plan)> {
+    let text = std::fs::read_to_string(example)?;
+    let streams = text.split("[[traffic]]").next().unwrap_or_default();
+    let network = Network::parse(&format!("{streams}{FLOOD}"), Path::new(example))?;
+    let plan = slotbar_plan::plan(&network)?;
+    Ok((network, plan))
+}
+
+fn simulate(network: &Network, plan: &Plan, seed: u64) -> Outcome<Report> {
+    let mut options = Options::default();
+    (options.time, options.seed) = (Some(TIME), seed);
+    let report = slotbar_sim::simulate(network, plan, &options, &mut |_| {})?;
+    if !report.streams.iter().all(|stream| stream.kept_its_plan()) {
+        return Err(format!("a stream did not keep its plan with seed {seed}").into());
+    }
+    Ok(report)
+}
+
+fn simulation_row((title, example): (&str, &str)) -> Outcome<String> {
+    let (network, plan) = flooded(example)?;
+    let reports = (1..=SEEDS).map(|seed| simulate(&network, &plan, seed));
+    let reports = reports.collect::<Outcome<Vec<_>>>()?;
+    let hops = || {
+        reports
+            .iter()
+            .flat_map(|report| &report.streams)
+            .flat_map(|stream| &stream.hops)
+    };
+    let least = hops().map(|hop| hop.latency_min).min().unwrap_or_default();
+    let most = hops().map(|hop| hop.latency_max).max().unwrap_or_default();
+
+    let egress = &plan.switches[0].ports[0];
+    let fitting: i64 = egress
+        .green_gaps
+        .iter()
+        .map(|gap| gap.0 / Nanos::of_bytes(64 + 20).0)
+        .sum();
+    let fitting_mbit_s = (fitting * 64 * 8 * 1000) as f64 / egress.period.0 as f64;
+    let sent_mbit_s = reports
+        .iter()
+        .map(|report| report.traffic[0].mbit_s)
+        .fold(f64::MAX, f64::min);
+    let mut speeds: Vec<_> = reports
+        .iter()
+        .map(|report| report.clocks_per_second)
+        .collect();
+    speeds.sort();
+    Ok(format!(
+        "| {title} | {} to {} ns | {} ns | {:.1} % | {}k |",
+        least.0,
+        most.0,
+        (most - least).0,
+        100.0 * sent_mbit_s / fitting_mbit_s,
+        speeds[speeds.len() / 2] / 1000
+    ))
+}
+
+fn build_row(name: &str, (title, example): (&str, &str)) -> Outcome<String> {
+    let (board, network) = (Board::named(name)?, Network::load(Path::new(example))?);
+    let plan = slotbar_plan::plan(&network)?;
+    let (hardware, image) = slotbar_sim::configure(&network, &plan.switches[0], board.size())?;
+    let folder = format!("out/figures/{name}-{:?}", hardware.kind());
+    let build = slotbar_boards::build(&board, &hardware, &image, Path::new(&folder), &mut |_| {})?;
+    let ports = build
+        .clocks
+        .iter()
+        .filter(|clock| clock.name.ends_with("_clk") && clock.name.starts_with('p'));
+    let ports = ports.filter(|clock| clock.name != "pll_clk");
+    Ok(format!(
+        "| {name} | {title} | {} of {} | {} | {} | {} | {:.1} MHz | {:.1} MHz | {:.1} ns |",
+        build.logic_cells,
+        build.logic_cells_available,
+        build.luts,
+        build.flip_flops,
+        build.block_rams,
+        build.clocks[0].achieved_mhz,
+        ports
+            .map(|clock| clock.achieved_mhz)
+            .fold(f64::MAX, f64::min),
+        build.slowest_crossing_ns
+    ))
+}
+
+fn main() -> Outcome<()> {
+    println!(
+        "| ports | red latency | jitter | green gaps filled | clocks a second |\n|---|---|---|---|---|"
+    );
+    for example in [SHARED, RMII, MII] {
+        println!("{}", simulation_row(example)?);
+    }
+    if std::env::args().any(|argument| argument == "--no-builds") {
+        return Ok(());
+    }
+    println!(
+        "\n| board | ports | logic cells | LUTs | flip-flops | block RAMs | core clock | slowest port \
+         clock | slowest crossing |\n|---|---|---|---|---|---|---|---|---|"
+    );
+    for (board, example) in [
+        ("hx8k", RMII),
+        ("hx8k", SHARED),
+        ("colorlight-i5", RMII),
+        ("colorlight-i5", SHARED),
+        ("colorlight-i5", MII),
+    ] {
+        println!("{}", build_row(board, example)?);
+    }
+    Ok(())
+}

@@ -1,0 +1,97 @@
+//! Holds the generated files and the manual's tables to their sources. With `SLOTBAR_REWRITE=1`
+//! these tests bring them up to date.
+
+use crate::checkout;
+use slotbar_boards::Board;
+use slotbar_hdl::{Counter, Hardware, PortKind, Register};
+use std::path::Path;
+
+const BUILDS: [(&str, PortKind, &str, &str); 5] = [
+    ("hx8k", PortKind::Rmii, "hx8k-rmii", "pcf"),
+    ("hx8k", PortKind::RmiiShared, "hx8k-shared", "pcf"),
+    ("colorlight-i5", PortKind::Rmii, "colorlight-i5-rmii", "lpf"),
+    (
+        "colorlight-i5",
+        PortKind::RmiiShared,
+        "colorlight-i5-shared",
+        "lpf",
+    ),
+    ("colorlight-i5", PortKind::Mii, "colorlight-i5-mii", "lpf"),
+];
+
+fn assert_current(path: &Path, expected: &str) {
+    if std::env::var_os("SLOTBAR_REWRITE").is_some() {
+        std::fs::write(path, expected).unwrap();
+    }
+    let found = std::fs::read_to_string(path).unwrap_or_default();
+    assert!(
+        found == expected,
+        "{} is stale; run the tests with SLOTBAR_REWRITE=1",
+        path.display()
+    );
+}
+
+/// The table that follows the comment `<!-- name -->` in a page.
+fn assert_table(page: &Path, name: &str, table: &str) {
+    let text = std::fs::read_to_string(page).unwrap();
+    let mark = format!("<!-- {name} -->\n");
+    let (before, after) = text.split_once(&mark).unwrap();
+    let rest: String = after
+        .split_inclusive('\n')
+        .skip_while(|line| line.starts_with('|'))
+        .collect();
+    assert_current(page, &[before, &mark, table, &rest].concat());
+}
+
+#[test]
+fn constraints_and_wiring_tables_follow_the_board_files() {
+    let Some(root) = checkout() else { return };
+    for (name, kind, stem, extension) in BUILDS {
+        let board = Board::named(name).unwrap();
+        let hardware = Hardware::new(4, kind, board.size()).unwrap();
+        let constraints = board.constraints(&hardware).unwrap();
+        assert_current(
+            &root.join(format!("constraints/{stem}.{extension}")),
+            &constraints,
+        );
+        if kind != PortKind::RmiiShared {
+            assert_table(
+                &root.join("docs/boards.md"),
+                stem,
+                &board.wiring(&hardware).unwrap(),
+            );
+        }
+    }
+}
+
+#[test]
+fn the_register_tables_follow_the_map() {
+    let Some(root) = checkout() else { return };
+    let page = root.join("docs/registers.md");
+    let mut table = "| address | name | access | holds |\n|---|---|---|---|\n".to_owned();
+    for r in Register::ALL {
+        let access = if r.is_writable() {
+            "read, write"
+        } else {
+            "read"
+        };
+        table += &format!(
+            "| {:#06x} | `{}` | {access} | {} |\n",
+            r.address(),
+            r.name(),
+            r.meaning()
+        );
+    }
+    assert_table(&page, "registers", &table);
+    let mut table = "| port 0 | name | a loss | counts |\n|---|---|---|---|\n".to_owned();
+    for c in Counter::ALL {
+        let loss = if c.is_loss() { "yes" } else { "no" };
+        table += &format!(
+            "| {:#06x} | `{}` | {loss} | {} |\n",
+            c.address(0),
+            c.name(),
+            c.meaning()
+        );
+    }
+    assert_table(&page, "counters", &table);
+}

@@ -1,0 +1,184 @@
+//! Real captures, replayed beside running streams. `SLOTBAR_CAPTURES` names their folder.
+
+use crate::{Folder, recorded, skipped};
+use pcap_file::pcap::{PcapPacket, PcapReader, PcapWriter};
+use std::collections::HashMap;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+const WIRES: [&str; 4] = [
+    "sw1:0 -> plc",
+    "sw1:1 -> drive1",
+    "sw1:2 -> drive2",
+    "sw1:3 -> laptop",
+];
+
+fn captures() -> Option<PathBuf> {
+    let folder = std::env::var_os("SLOTBAR_CAPTURES").map(PathBuf::from);
+    if folder.is_none() {
+        skipped("SLOTBAR_CAPTURES is not set");
+    }
+    folder
+}
+
+fn packets(path: &Path) -> Vec<PcapPacket<'static>> {
+    let mut reader = PcapReader::new(File::open(path).unwrap()).unwrap();
+    let mut packets: Vec<_> =
+        std::iter::from_fn(|| Some(reader.next_packet()?.unwrap().into_owned())).collect();
+    packets.sort_by_key(|packet| packet.timestamp);
+    packets
+}
+
+/// The first network, with the laptop replaying a capture.
+fn replaying(capture: &Path) -> Folder {
+    let folder = Folder::new();
+    let text = folder.read("network.toml");
+    let traffic = &text[text.find("[[traffic]]").unwrap()..];
+    folder.edit(
+        traffic,
+        &format!(
+            "[[traffic]]\nfrom = 'laptop'\npcap = '{}'\n",
+            capture.display()
+        ),
+    );
+    folder
+}
+
+/// Runs `sim`, and gives the captured frames that left each port.
+fn forwarded(folder: &Folder) -> [Vec<Vec<u8>>; 4] {
+    let report = folder.json("sim network.toml --pcap run.pcapng");
+    assert_eq!(report["drops"], serde_json::json!([]));
+    assert!(report["streams"][0]["received"].as_u64() > Some(20));
+    assert!(report["traffic"][0]["replay"]["gaps_shortened"].as_u64() > Some(10));
+    let frames = recorded(&folder.path("run.pcapng"));
+    WIRES.map(|wire| {
+        let captured = frames
+            .iter()
+            .filter(|(on, _, bytes)| on == wire && bytes[12..14] != [0x88, 0xB5]);
+        captured.map(|(_, _, bytes)| bytes.clone()).collect()
+    })
+}
+
+fn padded(packet: &PcapPacket) -> Vec<u8> {
+    let mut bytes = packet.data.to_vec();
+    bytes.resize(bytes.len().max(60), 0);
+    bytes
+}
+
+#[test]
+fn a_capture_comes_out_byte_for_byte_where_a_switch_should_send_it() {
+    let Some(captures) = captures() else { return };
+    for (name, count) in [("profinet-rt-dcp-lldp.pcap", 1635), ("http.pcap", 222)] {
+        let packets = packets(&captures.join(name));
+        assert_eq!(packets.len(), count);
+        // Every sender is on the laptop's port, so a frame for one that has spoken stays there.
+        let (mut learnt, mut flooded) = (Vec::new(), Vec::new());
+        for frame in packets.iter().map(padded) {
+            let link_local = frame[..5] == [1, 0x80, 0xC2, 0, 0] && frame[5] < 16;
+            if !link_local && !learnt.contains(&frame[..6].to_vec()) {
+                flooded.push(frame.clone());
+            }
+            learnt.push(frame[6..12].to_vec());
+        }
+        let expected = [flooded.clone(), flooded.clone(), flooded, Vec::new()];
+        assert!(
+            forwarded(&replaying(&captures.join(name))) == expected,
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_conversation_split_over_two_ports_crosses_whole() {
+    let Some(captures) = captures() else { return };
+    let packets = packets(&captures.join("http.pcap"));
+    let client = packets[0].data[6..12].to_vec();
+    let mut halves: HashMap<_, Vec<_>> = HashMap::new();
+    for packet in &packets {
+        let name = if packet.data[6..12] == client {
+            "client.pcap"
+        } else {
+            "server.pcap"
+        };
+        halves.entry(name).or_default().push(packet);
+    }
+    let folder = replaying("client.pcap".as_ref());
+    folder.edit(
+        "[[traffic]]",
+        "[[traffic]]\nfrom = 'plc'\npcap = 'server.pcap'\n[[traffic]]",
+    );
+    for (name, half) in &halves {
+        let mut writer = PcapWriter::new(File::create(folder.path(name)).unwrap()).unwrap();
+        for packet in half {
+            writer.write_packet(packet).unwrap();
+        }
+    }
+    let [to_plc, to_drive, _, to_laptop] = forwarded(&folder);
+    assert!(
+        to_plc
+            .into_iter()
+            .eq(halves["client.pcap"].iter().map(|packet| padded(packet)))
+    );
+    assert!(
+        to_laptop
+            .into_iter()
+            .eq(halves["server.pcap"].iter().map(|packet| padded(packet)))
+    );
+    assert!(
+        to_drive.len() < 10,
+        "only frames for a station that is not yet known are flooded"
+    );
+}
+
+#[test]
+fn odd_captures_are_replayed_or_their_fault_is_named() {
+    let Some(captures) = captures() else { return };
+    for (name, status, words) in [
+        ("arp.pcap", 0, "2 frames to replay"),
+        ("vlan.pcap", 0, "long idle gaps were shortened"),
+        ("qinq-with-fcs.pcap", 0, "1 frames to replay"),
+        (
+            "many-interfaces.pcapng",
+            0,
+            "2 skipped: link type 0 is not Ethernet",
+        ),
+        ("ethercat-twincat.pcapng", 0, "554 frames to replay"),
+        ("gptp-linuxptp-veth.pcap", 0, "539     rx_link_local"),
+        ("tso-oversize.pcap", 2, "1: longer than 1522 bytes"),
+        (
+            "linux-cooked-sll2.pcap",
+            2,
+            "3: link type 276 is not Ethernet",
+        ),
+        ("bigendian-snaplen.pcapng", 2, "4: truncated"),
+        ("SOURCES.md", 2, "not a pcap or pcapng file"),
+    ] {
+        let run = replaying(&captures.join(name)).run("sim network.toml");
+        let output = run.stdout + &run.stderr;
+        assert!(
+            run.status == status && output.contains(words),
+            "{name}: {output}"
+        );
+    }
+}
+
+#[test]
+fn a_capture_that_is_cut_short_is_replayed_as_far_as_it_goes() {
+    let folder = Folder::new();
+    folder.json("sim network.toml --time 10us --pcap own.pcapng");
+    let (frames, bytes) = (
+        recorded(&folder.path("own.pcapng")),
+        std::fs::read(folder.path("own.pcapng")).unwrap(),
+    );
+    std::fs::write(folder.path("cut.pcapng"), &bytes[..bytes.len() - 9]).unwrap();
+    let report = replaying(&folder.path("cut.pcapng")).json("sim network.toml --time 1us");
+    let replay = &report["traffic"][0]["replay"];
+    assert_eq!(replay["frames"], frames.len() - 1);
+    assert_eq!(replay["skipped"]["the file is cut short"], 1);
+    assert!(
+        report["warnings"][0]
+            .as_str()
+            .unwrap()
+            .contains("leave --time out")
+    );
+}

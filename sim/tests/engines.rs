@@ -1,0 +1,109 @@
+//! rust-hdl's own simulation and the emitted Verilog must agree on every pin in every step.
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use slotbar_hdl::{Counter, Hardware, Image, Inputs, Outputs, PortKind, Schedule, Size, Window};
+use slotbar_sim::engine::{EngineKind, open};
+use std::collections::VecDeque;
+
+const PORTS: usize = 4;
+const CLOCKS: usize = 3600;
+
+/// Receive pins for one clock: valid, error and data.
+type Pins = (bool, bool, u8);
+
+/// A seeded frame behind a preamble of seeded length. Some are damaged on the way.
+fn frame(from: usize, bits: usize, random: &mut impl Rng) -> Vec<Pins> {
+    let to = [[0xFF; 6], [2, 0, 0, 0, 0, random.random_range(0..4)]][random.random_range(0..2)];
+    let mut bytes = [to, [2, 0, 0, 0, 0, from as u8]].concat();
+    bytes.resize_with(random.random_range(58..72), || random.random());
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    let preamble = vec![0x55; [7, 7, 0, 3][random.random_range(0..4)]];
+    let whole = preamble.into_iter().chain([0xD5]).chain(bytes);
+    let parts = |byte: u8| {
+        (0..8 / bits).map(move |i| (true, false, (byte >> (i * bits)) & ((1 << bits) - 1)))
+    };
+    let mut pins: Vec<_> = whole.flat_map(parts).collect();
+    match random.random_range(0..8) {
+        0 => pins[100].1 = true,
+        1 => pins[100].2 ^= 1,
+        _ => {}
+    }
+    pins.extend(vec![(false, false, 0); random.random_range(96..400) / bits]);
+    pins
+}
+
+fn compare(kind: PortKind) {
+    let hardware = Hardware::new(PORTS, kind, Size::Ecp5).unwrap();
+    let mut schedule = Schedule::new(31_250);
+    schedule.windows = vec![
+        Window::new(0, vec![1, 2], 6000, 4000, 80, 1),
+        Window::new(3, vec![0], 4000, 3000, 64, 1),
+    ];
+    let writes = Image::new(&hardware, &schedule).unwrap().writes();
+    let mut accesses: VecDeque<_> = writes
+        .into_iter()
+        .map(|(at, value)| (true, at, value))
+        .collect();
+    let [mut native, mut verilator] =
+        [EngineKind::Native, EngineKind::Verilator].map(|e| open(e, &hardware, None).unwrap());
+
+    let mut random = ChaCha8Rng::seed_from_u64(2);
+    let bits = if kind == PortKind::Mii { 4 } else { 2 };
+    let mut queues = vec![VecDeque::new(); PORTS];
+    let (mut inputs, mut outputs) = (Inputs::default(), Outputs::default());
+    let (mut red_symbols, mut green_symbols, mut counted) = (0, 0, 0);
+    // Four steps to a core clock. The ports' clocks lie in different phases of it.
+    for step in 0..4 * CLOCKS {
+        inputs.clk = step % 4 >= 2;
+        if step % 4 == 0 {
+            inputs.rst = step < 4 * 20;
+            if outputs.bus_ready && accesses.pop_front().is_some_and(|(write, ..)| !write) {
+                counted += u32::from(outputs.bus_read_data);
+            }
+            if accesses.is_empty() {
+                let counter = Counter::ALL[random.random_range(0..Counter::ALL.len())];
+                accesses.push_back((false, counter.address(random.random_range(0..PORTS)), 0));
+            }
+            inputs.bus_request = !inputs.rst && !outputs.bus_ready;
+            (inputs.bus_write, inputs.bus_address, inputs.bus_write_data) = accesses[0];
+        }
+        for (p, queue) in queues.iter_mut().enumerate() {
+            let (pins, period) = (&mut inputs.ports[p], 2 * bits);
+            let phase = (step + if kind == PortKind::RmiiShared { 0 } else { p }) % period;
+            pins.link_up = true;
+            (pins.rx_clk, pins.tx_clk) = (phase >= bits, (step + 3 * p) % period >= bits);
+            if phase == 0 && step > 4 * 1100 {
+                if queue.is_empty() {
+                    queue.extend(frame(p, bits, &mut random));
+                }
+                (pins.rx_dv, pins.rx_er, pins.rxd) = queue.pop_front().unwrap();
+            }
+        }
+        outputs = verilator.step(&inputs);
+        assert_eq!(native.step(&inputs), outputs, "{kind:?}, step {step}");
+        for port in outputs.ports.iter().filter(|port| port.tx_en) {
+            *(if port.egress_phase == 2 {
+                &mut red_symbols
+            } else {
+                &mut green_symbols
+            }) += 1;
+        }
+    }
+    assert!(red_symbols > 1000 && green_symbols > 4000 && counted > 0);
+}
+
+#[test]
+fn the_engines_agree_on_rmii_with_a_shared_clock() {
+    compare(PortKind::RmiiShared);
+}
+
+#[test]
+fn the_engines_agree_on_rmii_with_own_clocks() {
+    compare(PortKind::Rmii);
+}
+
+#[test]
+fn the_engines_agree_on_mii() {
+    compare(PortKind::Mii);
+}
