@@ -88,6 +88,7 @@ fn read(text: &str, folder: &Path) -> Result<Network, Fault> {
             Some(line) if line.contains(['\u{201c}', '\u{201d}', '\u{2018}', '\u{2019}']) => {
                 "use straight quotes, as in \"250us\""
             }
+            Some(line) if line.contains('\u{a0}') => "replace the no-break space with a plain one",
             Some(line) if line.contains('\\') => "write a path with forward slashes",
             _ => "this is TOML: put names, times and lengths in quotes, and give each key once",
         };
