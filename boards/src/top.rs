@@ -64,11 +64,12 @@ pub(crate) fn verilog(board: &Board, hardware: &Hardware, pins: &[Pin]) -> Strin
 module {MODULE} (
 {declarations}
 );
-    wire locked, reset, blink;
+    wire locked, reset, blink, in_time;
     {clock_cells}    slotbar_supervisor supervisor (.clock({clock}), .locked(locked), .reset(reset), .blink(blink));
-    assign led = {polarity}blink;
+    assign led = {polarity}(blink | in_time);
     slotbar switch_0 (
-        .clk({clock}), .rst(reset), .uart_rx(uart_rx), .uart_tx(uart_tx), .cycle_start(cycle_start){ports}
+        .clk({clock}), .rst(reset), .uart_rx(uart_rx), .uart_tx(uart_tx), .cycle_start(cycle_start),
+        .locked(in_time){ports}
     );
 endmodule
 {supervisor}{divider}",

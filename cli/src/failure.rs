@@ -58,7 +58,9 @@ impl From<slotbar_plan::PlanError> for Failure {
 impl From<slotbar_sim::Error> for Failure {
     fn from(error: slotbar_sim::Error) -> Self {
         let status = match &error {
-            slotbar_sim::Error::Gateware { .. } => Status::Fails,
+            slotbar_sim::Error::Gateware { .. } | slotbar_sim::Error::NoLock { .. } => {
+                Status::Fails
+            }
             slotbar_sim::Error::Tool(cause) => tool_status(cause),
             _ => Status::BadInput,
         };

@@ -27,7 +27,12 @@ fn pins(hardware: &Hardware) -> Vec<Pin> {
         }));
     };
     add("", false, true, &[("clk", 1), ("rst", 1), ("uart_rx", 1)]);
-    add("", true, true, &[("uart_tx", 1), ("cycle_start", 1)]);
+    add(
+        "",
+        true,
+        true,
+        &[("uart_tx", 1), ("cycle_start", 1), ("locked", 1)],
+    );
     add("bus_", false, false, &[("request", 1), ("write", 1)]);
     add("bus_", false, false, &[("address", 16), ("write_data", 16)]);
     add("bus_", true, false, &[("ready", 1), ("read_data", 16)]);
@@ -96,7 +101,7 @@ fn switch_module(hardware: &Hardware, pins: &[Pin]) -> String {
             false => "1'b0".to_owned(),
         });
     let mut connections = vec![
-        ".clock(clk), .reset(rst), .cycle_start(cycle_start)".to_owned(),
+        ".clock(clk), .reset(rst), .cycle_start(cycle_start), .locked(locked)".to_owned(),
         ".uart_rx(uart_rx), .uart_tx(uart_tx)".to_owned(),
         ".request({bus_request, bus_write, bus_write_data, bus_address})".to_owned(),
         ".reply({bus_ready, bus_read_data})".to_owned(),

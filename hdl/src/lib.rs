@@ -38,6 +38,7 @@ mod port;
 mod red;
 mod schedule;
 mod switch;
+mod sync;
 #[cfg(test)]
 mod testing;
 mod time;
@@ -49,4 +50,4 @@ pub use management::counter::Counter;
 pub use management::map::Register;
 pub use native::Native;
 pub use pins::{Inputs, Outputs, PortInputs, PortOutputs};
-pub use schedule::{Schedule, Window};
+pub use schedule::{Schedule, Synchronisation, Window};

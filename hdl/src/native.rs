@@ -57,6 +57,7 @@ impl Native {
 
         let mut outputs = Outputs {
             cycle_start: switch.cycle_start.val(),
+            locked: switch.locked.val(),
             uart_tx: switch.uart_tx.val(),
             bus_ready: switch.reply.val().done,
             bus_read_data: switch.reply.val().data.to_u16(),

@@ -64,6 +64,8 @@ pub struct PortOutputs {
 pub struct Outputs {
     /// High for one clock, from time 0 of each cycle.
     pub cycle_start: bool,
+    /// The switch has the network's time, and runs its table.
+    pub locked: bool,
     /// The serial line out of the switch.
     pub uart_tx: bool,
     /// The register access is done.

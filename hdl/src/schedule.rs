@@ -52,6 +52,8 @@ pub struct Schedule {
     pub largest_green_bytes: Vec<u32>,
     /// Static entries of the address table: an address and the port that leads to it.
     pub stations: Vec<([u8; 6], usize)>,
+    /// Where the switch's time comes from and goes to.
+    pub sync: Synchronisation,
 }
 
 impl Schedule {
@@ -62,6 +64,27 @@ impl Schedule {
             windows: Vec::new(),
             largest_green_bytes: Vec::new(),
             stations: Vec::new(),
+            sync: Synchronisation::default(),
         }
     }
+}
+
+/// A switch's place in the tree of clocks. The default is a master that tells nobody.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Synchronisation {
+    /// The switch's own address, from which its clock identity is made.
+    pub address: [u8; 6],
+    /// The port that leads to the master, unless this switch is the master.
+    pub upstream: Option<usize>,
+    /// The ports that lead to switches, which get every Sync.
+    pub followers: Vec<usize>,
+    /// The ports that lead only to devices, which get one in about 31 ms.
+    pub listeners: Vec<usize>,
+    /// The PHYs' latency from the wire to the pins.
+    pub phy_receive_ns: u16,
+    /// Their latency from the pins to the wire.
+    pub phy_transmit_ns: u16,
+    /// The longest time for which windows leave no room for a message, on any port.
+    pub longest_wait_ns: u64,
 }

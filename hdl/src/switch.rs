@@ -9,8 +9,9 @@ use crate::management::control::Control;
 use crate::management::counters::Counters;
 use crate::management::serial::{SerialReplies, SerialRequests};
 use crate::parts::{Symbol, build, constant, several};
-use crate::port::{Egress, Ingress, ReceivePins};
+use crate::port::{Egress, EgressStatus, Ingress, ReceivePins};
 use crate::red::Crossbar;
+use crate::sync::SyncUnit;
 use crate::time::{Clearance, Timetable};
 use rust_hdl::prelude::*;
 
@@ -21,6 +22,7 @@ pub(crate) struct Switch {
     pub uart_rx: Signal<In, Bit>,
     pub uart_tx: Signal<Out, Bit>,
     pub cycle_start: Signal<Out, Bit>,
+    pub locked: Signal<Out, Bit>,
     pub request: Signal<In, Request>,
     pub reply: Signal<Out, Reply>,
     pub link_up: Signal<In, Bits<8>>,
@@ -41,12 +43,15 @@ pub(crate) struct Switch {
     egresses: Vec<Egress>,
     timetable: Timetable,
     bridge: Bridge,
+    sync: SyncUnit,
     bus: Bus,
     control: Control,
     counters: Counters,
     requests: SerialRequests,
     replies: SerialReplies,
     clearance: Signal<Local, Clearance>,
+    status: Signal<Local, EgressStatus>,
+    ready: Signal<Local, Bits<8>>,
     all_ports: Constant<Bits<8>>,
 }
 
@@ -70,9 +75,10 @@ impl Switch {
             crossbar: Crossbar::new(ports), timetable: Timetable::new(hardware, image.table()),
             bridge: Bridge::new(hardware, image.stations()),
             control: Control::new(hardware, image), counters: Counters::new(hardware),
+            sync: SyncUnit::new(hardware, image.sync_settings()),
             all_ports: constant(hardware.port_mask());
             clock, reset, uart_rx, uart_tx, cycle_start, request, reply, link_up, in_reset, links,
-            bus, requests, replies, clearance);
+            bus, requests, replies, clearance, locked, status, ready);
         switch.connect_all();
         switch
     }
@@ -81,7 +87,9 @@ impl Switch {
 impl Logic for Switch {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, in_reset, link_here, links, timetable, bridge);
+        clock!(
+            self, clock, in_reset, link_here, links, timetable, bridge, sync
+        );
         clock!(self, clock, bus, control, counters, requests, replies);
         self.in_reset.d.next = self.reset.val();
         self.link_here.foreign.next = self.link_up.val() & self.all_ports.val();
@@ -90,6 +98,7 @@ impl Logic for Switch {
             self.links.d.next = 0.into();
         }
 
+        self.ready.next = 0.into();
         for i in 0..self.ingresses.len() {
             self.ingresses[i].clock.next = self.rx_clock[i].val();
             self.ingresses[i].pins.next = self.rx[i].val();
@@ -116,7 +125,10 @@ impl Logic for Switch {
 
             self.clearance.next = self.timetable.clearances[i].val();
             self.timetable.offers[i].next = self.bridge.offers[i].val();
-            self.timetable.statuses[i].next = self.egresses[i].status.val();
+            self.status.next = self.egresses[i].status.val();
+            self.ready.next = self.ready.val().replace_bit(i, self.status.val().ready);
+            self.timetable.statuses[i].next = self.status.val();
+            self.timetable.largest_bytes[i].next = self.control.largest_bytes[i].val();
             self.bridge.received[i].next = self.samplers[i].dibit.val();
             self.bridge.red[i].next = self.samplers[i].red.val();
             self.bridge.clearances[i].next = self.clearance.val();
@@ -126,6 +138,19 @@ impl Logic for Switch {
             self.egress_phase[i].next = self.clearance.val().phase;
         }
 
+        self.sync.enable.next = self.control.timing.val().run;
+        self.sync.period_ns.next = self.control.timing.val().period_ns;
+        self.sync.bus.next = self.bus.sync.val();
+        self.sync.overheard.next = self.bridge.overheard.val();
+        self.sync.links.next = self.links.q.val();
+        self.sync.clear.next = self.bridge.clear.val();
+        self.sync.ready.next = self.ready.val();
+        self.bus.sync_reply.next = self.sync.reply.val();
+        self.bridge.claim.next = self.sync.claim.val();
+        self.bridge.limited.next = self.sync.pace.val().run;
+        self.control.locked.next = self.sync.pace.val().run;
+        self.locked.next = self.sync.pace.val().run;
+        self.timetable.pace.next = self.sync.pace.val();
         self.timetable.reset.next = self.in_reset.q.val();
         self.timetable.timing.next = self.control.timing.val();
         self.timetable.bus.next = self.bus.slots.val();

@@ -3,7 +3,7 @@
 
 use crate::network::{End, Network, NodeId, Role, Stream};
 use crate::result::{Plan, PlanError, StreamPlan, Window};
-use crate::switch_timing::SwitchTiming;
+use crate::switch_timing::{SwitchTiming, alignment};
 use std::collections::HashMap;
 
 /// A stream's use of one end of a cable, repeated every `period`.
@@ -20,6 +20,7 @@ type Bounds = (i64, i64);
 struct Checker<'a> {
     network: &'a Network,
     windows: HashMap<(NodeId, &'a str), &'a Window>,
+    sync_errors: HashMap<NodeId, i64>,
     uses: HashMap<End, Vec<Use<'a>>>,
     span: i64,
 }
@@ -45,10 +46,29 @@ pub fn check(network: &Network, plan: &Plan) -> Result<(), PlanError> {
     let mut checker = Checker {
         network,
         windows: HashMap::new(),
+        sync_errors: plan
+            .switches
+            .iter()
+            .map(|s| (s.node, s.sync_error.0))
+            .collect(),
         uses: HashMap::new(),
         span: 0,
     };
     for switch in &plan.switches {
+        let upstream = switch.upstream.map(|port| End {
+            node: switch.node,
+            port,
+        });
+        let towards_master = |end: &End| {
+            network
+                .master
+                .is_some_and(|m| network.beyond(*end).contains(&m))
+        };
+        let right = network.ends(switch.node).find(towards_master);
+        ensure(
+            right.is_none() || (right == upstream && switch.sync_error.0 > 0),
+            || format!("{} does not follow the master", switch.name),
+        )?;
         for window in &switch.windows {
             let twin = checker
                 .windows
@@ -177,13 +197,12 @@ impl<'a> Checker<'a> {
                 Role::StoreAndForward(delay) => delays = (on_wire + delay.0, on_wire + delay.0),
                 Role::Slotbar(slotbar) if !ports.is_empty() => {
                     let (timing, phy) = (SwitchTiming::of(slotbar.interface), slotbar.phy);
-                    let inward = (
-                        phy.receive.min.0 - timing.alignment.0,
-                        phy.receive.max.0 + timing.alignment.0,
-                    );
+                    let aligned = alignment(slotbar.interface, &network.node(node).role).0;
+                    let inward = (phy.receive.min.0 - aligned, phy.receive.max.0 + aligned);
+                    let slack = margin + self.sync_errors.get(&far.node).unwrap_or(&0);
                     let at_pins = (
-                        early + cable + inward.0 - margin,
-                        late + cable + inward.1 + margin,
+                        early + cable + inward.0 - slack,
+                        late + cable + inward.1 + slack,
                     );
                     let window = self.window(stream, far, &ports, at_pins, &timing)?;
                     reserved = Some((window.0 + phy.transmit.min.0, window.1 + phy.transmit.min.0));

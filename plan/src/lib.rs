@@ -20,9 +20,9 @@ pub use network::{
     Traffic, TrafficSource,
 };
 pub use phy::{Phy, Range};
-pub use result::{Plan, PlanError, PortPlan, StreamPlan, SwitchPlan, Window};
+pub use result::{Plan, PlanError, PortPlan, Reservation, StreamPlan, SwitchPlan, Window};
 pub use schedule::plan;
-pub use switch_timing::SwitchTiming;
+pub use switch_timing::{SYNC_MESSAGE_BYTES, SwitchTiming};
 pub use units::{Mac, Nanos};
 
 /// The longest frame, from destination address to FCS.

@@ -17,6 +17,11 @@ pub struct Network {
     pub cycle: Nanos,
     /// How early or late a sender may be.
     pub margin: Nanos,
+    /// The slotbar switch or IRT device whose time the network keeps. A slotbar switch that no
+    /// cables join to it follows the first one that it is joined to. None without a slotbar switch.
+    pub master: Option<NodeId>,
+    /// How often a master that is a device sends Sync.
+    pub sync_interval: Nanos,
     /// The switches in the file's order, then the devices.
     pub nodes: Vec<Node>,
     /// The cables.
@@ -197,16 +202,24 @@ impl Network {
 
     /// Every node that can be reached through `end`'s cable, nearest first.
     pub fn beyond(&self, end: End) -> Vec<NodeId> {
-        let far =
-            |end: End| Some(self.links[self.node(end.node).ports[end.port]?].far_end(end.node));
-        let mut entered: Vec<End> = far(end).into_iter().collect();
+        let mut entered: Vec<End> = self.partner(end).into_iter().collect();
         let mut next = 0;
         while let Some(&End { node, port: entry }) = entered.get(next) {
             let exits = (0..self.node(node).ports.len()).filter(|&port| port != entry);
-            entered.extend(exits.filter_map(|port| far(End { node, port })));
+            entered.extend(exits.filter_map(|port| self.partner(End { node, port })));
             next += 1;
         }
         entered.into_iter().map(|end| end.node).collect()
+    }
+
+    /// The end at the other side of `end`'s cable, if it has one.
+    pub fn partner(&self, end: End) -> Option<End> {
+        Some(self.links[self.node(end.node).ports[end.port]?].far_end(end.node))
+    }
+
+    /// The ends at a node, in the order of its ports.
+    pub fn ends(&self, node: NodeId) -> impl Iterator<Item = End> + use<> {
+        (0..self.node(node).ports.len()).map(move |port| End { node, port })
     }
 
     /// An end as the file writes it, such as `sw1:0` or `plc`.

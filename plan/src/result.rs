@@ -1,6 +1,6 @@
 //! A plan, and the reasons why there may be none. Serialised, a plan is the JSON of `slotbar plan`.
 
-use crate::network::NodeId;
+use crate::network::{End, NodeId};
 use crate::units::Nanos;
 use serde::Serialize;
 
@@ -40,6 +40,21 @@ pub struct StreamPlan {
     /// The least that it takes there.
     #[serde(rename = "latency_min_ns")]
     pub latency_min: Nanos,
+    /// The wires that it holds.
+    #[serde(skip)]
+    pub reservations: Vec<Reservation>,
+}
+
+/// A stream's hold on one end of a cable. Times count from the start of its period.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reservation {
+    /// Where.
+    pub end: End,
+    /// From when.
+    pub from: Nanos,
+    /// Until when.
+    pub until: Nanos,
 }
 
 /// The plan of one slotbar switch.
@@ -51,6 +66,11 @@ pub struct SwitchPlan {
     pub node: NodeId,
     /// Its name.
     pub name: String,
+    /// The port from which it takes its time, unless it is a master.
+    pub upstream: Option<usize>,
+    /// How far its table can be from the master's time. Every window allows for this.
+    #[serde(rename = "sync_error_ns")]
+    pub sync_error: Nanos,
     /// One for each stream that crosses it, in the order of their arrival.
     pub windows: Vec<Window>,
     /// What the windows leave of each port.
@@ -71,7 +91,8 @@ pub struct Window {
     /// When its first preamble symbol reaches the pins.
     #[serde(rename = "arrive_ns")]
     pub arrive: Nanos,
-    /// How much earlier or later that may be: the margin, and the jitter gathered on the way.
+    /// How much earlier or later that may be: the margin, the jitter gathered on the way, and the
+    /// switch's sync error.
     #[serde(rename = "tolerance_ns")]
     pub tolerance: Nanos,
     /// When the egresses are reserved.

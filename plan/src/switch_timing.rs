@@ -1,7 +1,7 @@
 //! What the planner knows of a slotbar switch. A test in `slotbar-sim` holds the emitted Verilog to
 //! every figure here.
 
-use crate::network::Interface;
+use crate::network::{Interface, Role};
 use crate::phy::Range;
 use crate::units::Nanos;
 
@@ -11,8 +11,6 @@ use crate::units::Nanos;
 pub struct SwitchTiming {
     /// The red latency.
     pub latency: Range,
-    /// How far waiting for the receive clock can move a frame, either way.
-    pub alignment: Nanos,
     /// How long before a frame's earliest arrival its egresses are reserved.
     pub lead: Nanos,
     /// How long they stay reserved after its latest arrival, its own time and its gap.
@@ -33,17 +31,45 @@ pub(crate) const CYCLES: Range = Range::new(31_250, 1_000_000_000);
 impl SwitchTiming {
     /// The timing of a switch with this interface.
     pub fn of(interface: Interface) -> Self {
-        let (latency, alignment, tail) = match interface {
-            Interface::RmiiShared => (Range::new(60, 60), 10, 300),
-            Interface::Rmii => (Range::new(100, 120), 10, 400),
-            Interface::Mii => (Range::new(120, 160), 0, 460),
+        let (latency, tail) = match interface {
+            Interface::RmiiShared => (Range::new(60, 60), 300),
+            Interface::Rmii => (Range::new(100, 120), 400),
+            Interface::Mii => (Range::new(120, 160), 460),
         };
         Self {
             latency,
-            alignment: Nanos(alignment),
             lead: Nanos(40),
             tail: Nanos(tail),
             guard: Nanos(560),
         }
     }
+}
+
+/// How far waiting for the receive clock can move a frame from `sender`, either way.
+pub(crate) fn alignment(interface: Interface, sender: &Role) -> Nanos {
+    // An MII receive clock follows the sender, if that starts its frames on whole nibbles.
+    let on_nibbles = match sender {
+        Role::Slotbar(slotbar) => slotbar.interface == Interface::Mii,
+        other => matches!(other, Role::Device(_)),
+    };
+    Nanos(match interface {
+        Interface::Mii if on_nibbles => 0,
+        Interface::Mii => 20,
+        Interface::Rmii | Interface::RmiiShared => 10,
+    })
+}
+
+/// The longest message of the synchronisation, which needs a green gap like any ordinary frame.
+pub const SYNC_MESSAGE_BYTES: u32 = 94;
+
+/// How far a switch's table can be from the master's time, with so many cables between them.
+/// Each adds the noise of its timestamps, and between rare Syncs the oscillators wander.
+pub(crate) fn sync_error(cables: usize, sync_interval: Option<Nanos>) -> Nanos {
+    let wander = sync_interval.is_some_and(|interval| interval > Nanos(16_000_000));
+    let steps = 3 + cables.div_ceil(4) as i64 + if wander { 5 } else { 0 };
+    Nanos(if cables == 0 {
+        0
+    } else {
+        steps * TOLERANCE_STEP.0
+    })
 }

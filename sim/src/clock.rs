@@ -2,6 +2,8 @@
 
 use rand::Rng;
 use slotbar_plan::Nanos;
+use std::f64::consts::TAU;
+use std::ops::Range;
 
 /// True time in femtoseconds. A clock's period is a whole number of them, so nothing is rounded.
 pub(crate) type Femtos = i64;
@@ -10,6 +12,14 @@ pub(crate) const NS: Femtos = 1_000_000;
 
 /// How far an oscillator can be from its nominal rate.
 const TOLERANCE: f64 = 100e-6;
+
+/// Within that, its rate swings by this much either way, as with its temperature, once in a number
+/// of seconds from this range.
+const WANDER: f64 = 0.5e-6;
+const WANDER_SECONDS: Range<f64> = 20.0..60.0;
+
+/// How often the wander is worked out.
+const WANDER_STEP: Femtos = 500_000 * NS;
 
 pub(crate) fn femtos(time: Nanos) -> Femtos {
     time.0 * NS
@@ -25,20 +35,40 @@ pub(crate) fn nanos(time: Femtos) -> Nanos {
 pub(crate) struct Oscillator {
     pub edge: Femtos,
     pub period: Femtos,
+    mean_period: f64,
+    /// The wander's angle at time 0, and its turn in a femtosecond.
+    angle: f64,
+    turn: f64,
+    next_wander: Femtos,
 }
 
 impl Oscillator {
-    /// A clock with a seeded error and phase.
+    /// A clock with a seeded error, phase and wander. It wanders only as it ticks.
     pub fn new(nominal: Femtos, random: &mut impl Rng) -> Self {
-        let error = random.random_range(-TOLERANCE..=TOLERANCE);
-        Self {
+        let error = random.random_range(WANDER - TOLERANCE..=TOLERANCE - WANDER);
+        let mut oscillator = Self {
             edge: random.random_range(1..=nominal),
-            period: (nominal as f64 * (1.0 + error)) as Femtos,
-        }
+            period: 0,
+            mean_period: nominal as f64 * (1.0 + error),
+            angle: random.random_range(0.0..TAU),
+            turn: TAU / (random.random_range(WANDER_SECONDS) * 1e15),
+            next_wander: 0,
+        };
+        oscillator.wander();
+        oscillator
+    }
+
+    fn wander(&mut self) {
+        let swing = (self.angle + self.turn * self.next_wander as f64).sin();
+        self.period = (self.mean_period * (1.0 + WANDER * swing)) as Femtos;
+        self.next_wander += WANDER_STEP;
     }
 
     pub fn tick(&mut self) {
         self.edge += self.period;
+        if self.edge >= self.next_wander {
+            self.wander();
+        }
     }
 
     /// The edge that is nearest to `time`.
@@ -65,6 +95,11 @@ pub(crate) struct Timebase {
 }
 
 impl Timebase {
+    /// What the network's time is at `time`.
+    pub fn read(&self, time: Femtos) -> Nanos {
+        self.reading + Nanos(((time - self.at) as f64 / self.nanosecond).round() as i64)
+    }
+
     /// When the network's time will be `reading`.
     pub fn when(&self, reading: Nanos) -> Femtos {
         self.at + ((reading - self.reading).0 as f64 * self.nanosecond) as Femtos

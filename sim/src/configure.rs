@@ -1,8 +1,11 @@
 //! The one step from a plan to the settings of one switch's gateware.
 
-use crate::Error;
+use crate::{Error, addresses};
 use slotbar_hdl::{Hardware, Image, PortKind, Schedule, Size, Window};
-use slotbar_plan::{DeviceKind, End, Interface, Network, Role, SwitchPlan};
+use slotbar_plan::{
+    DeviceKind, End, Interface, Nanos, Network, Range, Role, SYNC_MESSAGE_BYTES, SwitchPlan,
+    SwitchTiming,
+};
 
 /// The hardware of a planned switch with memories of `size`, and what to load into it.
 pub fn configure(
@@ -33,6 +36,13 @@ pub fn configure(
             window.every,
         ));
     }
+    let middle = |range: Range| range.min.0.midpoint(range.max.0) as u16;
+    schedule.sync.address = addresses::of_switch(switch.node).0;
+    schedule.sync.upstream = switch.upstream;
+    schedule.sync.phy_receive_ns = middle(slotbar.phy.receive);
+    schedule.sync.phy_transmit_ns = middle(slotbar.phy.transmit);
+    let message =
+        Nanos::of_bytes(SYNC_MESSAGE_BYTES + 20) + SwitchTiming::of(slotbar.interface).guard;
     for (port, planned) in switch.ports.iter().enumerate() {
         schedule
             .largest_green_bytes
@@ -42,6 +52,26 @@ pub fn configure(
             node: switch.node,
             port,
         });
+        if planned.largest_green_bytes >= SYNC_MESSAGE_BYTES {
+            let has_switch = beyond.iter().any(|&node| network.device(node).is_none());
+            let list = if has_switch {
+                &mut schedule.sync.followers
+            } else {
+                &mut schedule.sync.listeners
+            };
+            list.push(port);
+            // At worst, all the time in which no message can start comes in one piece.
+            let open = planned
+                .green_gaps
+                .iter()
+                .map(|&gap| (gap - message).0.max(0));
+            let closed = if planned.green_gaps.is_empty() {
+                0
+            } else {
+                planned.period.0 - open.sum::<i64>()
+            };
+            schedule.sync.longest_wait_ns = schedule.sync.longest_wait_ns.max(closed as u64);
+        }
         let devices = beyond.into_iter().filter_map(|node| network.device(node));
         let scheduled = devices.filter(|device| device.kind != DeviceKind::Standard);
         schedule

@@ -25,7 +25,7 @@ pub(crate) fn has_good_fcs(bytes: &[u8]) -> bool {
 /// Why a frame was made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
-    /// So that the switches learn where its sender is.
+    /// So that the switches learn where its sender is, or have load before the measurement.
     Greeting,
     /// For this stream of the network.
     Stream(usize),

@@ -3,12 +3,15 @@
 //! Every slotbar switch is its gateware, stepped by an [`engine`]. Around it are models of its PHYs,
 //! the cables and the devices, each with an oscillator of its own. [`simulate`] gives a [`Report`].
 
+mod addresses;
 mod capture;
 mod clock;
 mod configure;
 mod device;
 pub mod engine;
+mod foreign;
 mod frame;
+mod gptp;
 mod record;
 mod report;
 mod run;
@@ -19,7 +22,8 @@ mod world;
 
 pub use configure::configure;
 pub use report::{
-    CounterReport, HopReport, ReplayReport, Report, StreamReport, SyncReport, TrafficReport,
+    CounterReport, FollowerReport, HopReport, ReplayReport, Report, StreamReport, SyncReport,
+    TrafficReport,
 };
 pub use run::{Options, Progress, simulate};
 use std::path::PathBuf;
@@ -38,6 +42,16 @@ pub enum Error {
         switch: String,
         /// What it lacks.
         cause: slotbar_hdl::Error,
+    },
+    /// A switch never got the network's time.
+    #[error(
+        "switch {switch} had no lock after {waited}; its messages need a green gap on every port between it and the master"
+    )]
+    NoLock {
+        /// The switch's name.
+        switch: String,
+        /// For how long the network ran.
+        waited: slotbar_plan::Nanos,
     },
     /// A capture cannot be replayed.
     #[error("cannot replay {}: {cause}", path.display())]

@@ -140,10 +140,31 @@ pub struct CounterReport {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct SyncReport {
-    /// From power-up until every switch ran its table.
+    /// From power-up until every switch had started a cycle.
     #[serde(rename = "lock_ns")]
     pub lock: Nanos,
-    /// The furthest that a switch was from the master after that. A lone switch is the master.
+    /// The furthest that a switch's `cycle_start` was from the master's time after that.
     #[serde(rename = "max_offset_ns")]
     pub max_offset: Nanos,
+    /// Every switch but the master.
+    pub followers: Vec<FollowerReport>,
+}
+
+/// How well one switch followed the master.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FollowerReport {
+    /// The switch.
+    pub name: String,
+    /// The furthest that it was off.
+    #[serde(rename = "max_offset_ns")]
+    pub max_offset: Nanos,
+    /// The furthest that the plan allows.
+    #[serde(rename = "planned_offset_ns")]
+    pub planned_offset: Nanos,
+    /// The delay of its upstream cable, as it measured it.
+    #[serde(rename = "link_delay_ns")]
+    pub link_delay: Nanos,
+    /// How often it lost its lock.
+    pub lock_losses: u16,
 }

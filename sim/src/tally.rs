@@ -1,7 +1,7 @@
 //! Counts what the devices send and receive. Its memory does not grow with the length of a run.
 
 use crate::clock::{Femtos, NS, nanos};
-use crate::frame::{Label, Origin, has_good_fcs};
+use crate::frame::{Label, Origin};
 use crate::report::{HopReport, ReplayReport, StreamReport, TrafficReport};
 use crate::switch::Crossing;
 use crate::wire::Frame;
@@ -52,8 +52,10 @@ pub(crate) struct Tally<'a> {
     /// When the measurement starts and ends, in true time.
     pub start: Femtos,
     pub end: Femtos,
-    /// Its length by the network's time, once that is known.
-    pub length: Option<Nanos>,
+    /// It has started.
+    pub counting: bool,
+    /// When it ends by the network's time, once that is known.
+    pub until: Option<Nanos>,
     /// When an ordinary frame was last sent or received, and when a captured one was last sent.
     pub last_ordinary: Femtos,
     pub last_replayed: Femtos,
@@ -77,7 +79,8 @@ impl<'a> Tally<'a> {
             network,
             start: 0,
             end: Femtos::MAX,
-            length: None,
+            counting: false,
+            until: None,
             last_ordinary: 0,
             last_replayed: 0,
             streams: streams.collect(),
@@ -109,7 +112,7 @@ impl<'a> Tally<'a> {
     }
 
     pub fn traffic_sent(&mut self, traffic: usize, at: Femtos, captured: Option<&[u8]>) {
-        self.traffic[traffic].sent += 1;
+        self.traffic[traffic].sent += u64::from(self.counting);
         self.last_ordinary = self.last_ordinary.max(at);
         if let Some(frame) = captured {
             self.replayed.insert(frame.to_vec(), traffic);
@@ -148,7 +151,7 @@ impl<'a> Tally<'a> {
     }
 
     pub fn received(&mut self, device: NodeId, frame: &Frame) {
-        if !frame.whole_preamble || !has_good_fcs(&frame.bytes) {
+        if !frame.is_intact() {
             return;
         }
         // A capture may be one of ours, so its frames are known by their bytes before any label.

@@ -2,7 +2,8 @@
 //!
 //! A frame is sent nibble by nibble, so it can begin to leave a switch before it has fully arrived.
 
-use crate::clock::Femtos;
+use crate::clock::{Femtos, NS};
+use crate::frame::has_good_fcs;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Signal {
@@ -11,6 +12,9 @@ pub(crate) struct Signal {
     /// A nibble of preamble or data, or none for the end of the frame.
     pub nibble: Option<u8>,
 }
+
+/// A nibble at the nominal rate.
+pub(crate) const NIBBLE: Femtos = 40 * NS;
 
 /// The nibbles of the preamble and the SFD.
 pub(crate) const PREAMBLE_NIBBLES: usize = 16;
@@ -40,6 +44,22 @@ pub(crate) struct Frame {
     pub whole_preamble: bool,
 }
 
+impl Frame {
+    /// Whether a receiver accepts it.
+    pub fn is_intact(&self) -> bool {
+        self.whole_preamble && has_good_fcs(&self.bytes)
+    }
+
+    /// The same frame as it is seen after a delay.
+    pub fn delayed(self, delay: Femtos) -> Self {
+        Self {
+            start: self.start + delay,
+            end: self.end + delay,
+            ..self
+        }
+    }
+}
+
 /// Puts signals together into frames.
 #[derive(Default)]
 pub(crate) struct Decoder {
@@ -50,6 +70,11 @@ pub(crate) struct Decoder {
 }
 
 impl Decoder {
+    /// What has come of the frame so far.
+    pub fn bytes(&self) -> &[u8] {
+        &self.frame.bytes
+    }
+
     pub fn push(&mut self, signal: Signal) -> Option<Frame> {
         let Some(nibble) = signal.nibble else {
             self.frame.end = signal.at;

@@ -44,6 +44,12 @@ fn lines(network: &Network, plan: &Plan) -> Vec<String> {
         ));
     }
     for switch in &plan.switches {
+        if let Some(port) = switch.upstream {
+            lines.push(format!(
+                "\n{} takes its time from port {port}, to within {}",
+                switch.name, switch.sync_error
+            ));
+        }
         if !switch.windows.is_empty() {
             lines.push(format!(
                 "\n{} window\tin\tout\tarrives\topens\tcloses",

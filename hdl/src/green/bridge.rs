@@ -14,6 +14,7 @@ use crate::hardware::Hardware;
 use crate::management::bus::{Reply, Request};
 use crate::management::counter::Events;
 use crate::parts::{Symbol, build, several};
+use crate::sync::{Claim, Overheard};
 use crate::time::Clearance;
 use rust_hdl::prelude::*;
 
@@ -28,6 +29,12 @@ pub(crate) struct Bridge {
     pub clearances: Vec<Signal<In, Clearance>>,
     pub sending: Vec<Signal<Out, Symbol>>,
     pub largest_bytes: Vec<Signal<In, Bits<11>>>,
+    /// The table runs.
+    pub limited: Signal<In, Bit>,
+    /// For the synchronisation: the words that come, its own frames, and where one may start.
+    pub overheard: Signal<Out, Overheard>,
+    pub claim: Signal<In, Claim>,
+    pub clear: Signal<Out, Bits<8>>,
     pub ageing_interval: Signal<In, Bits<16>>,
     /// Access to the address table.
     pub bus: Signal<In, Request>,
@@ -51,6 +58,10 @@ pub(crate) struct Bridge {
     offer: Signal<Local, Offer>,
     clearance: Signal<Local, Clearance>,
     ending: Signal<Local, Ending>,
+    claimed: Signal<Local, Bit>,
+    dibit: Signal<Local, Symbol>,
+    is_clear: Signal<Local, Bit>,
+    clear_ports: Signal<Local, Bits<8>>,
     mask: Signal<Local, Bits<8>>,
     event_set: Signal<Local, Events>,
 }
@@ -66,7 +77,8 @@ impl Bridge {
             cells: Cells::new(hardware), addresses: Addresses::new(hardware, stations),
             forwarder: Forwarder::new(hardware), queues: Queues::new(hardware);
             clock, reset, links, ageing_interval, bus, reply, backlog, waiting, sides, wants,
-            followed, offer, clearance, ending, mask, event_set)
+            followed, offer, clearance, ending, mask, event_set, limited, overheard, claim, clear,
+            claimed, dibit, is_clear, clear_ports)
     }
 }
 
@@ -77,6 +89,7 @@ impl Logic for Bridge {
         self.waiting.next = 0.into();
         self.sides.next = 0.into();
         self.wants.next = 0.into();
+        self.clear_ports.next = 0.into();
         self.followed.next = 0.into();
 
         // Into the buffer.
@@ -88,6 +101,7 @@ impl Logic for Bridge {
             self.writers[i].clock.next = self.clock.val();
             self.writers[i].reset.next = self.reset.val();
             self.writers[i].word.next = self.deframers[i].word.val();
+            self.writers[i].waited.next = self.deframers[i].waited.val();
             self.writers[i].turn.next = self.store.turn.val().index() == i;
             self.writers[i].granted.next = self.cells.allocated[i].val();
             self.writers[i].grant.next = self.cells.free_cell.val();
@@ -129,12 +143,24 @@ impl Logic for Bridge {
             self.serialisers[i].reset.next = self.reset.val();
             self.serialisers[i].link.next = self.links.val().get_bit(i);
             self.serialisers[i].offered.next = self.offer.val().valid;
-            self.serialisers[i].cleared.next = self.clearance.val().go;
+            self.claimed.next = self.claim.val().valid && self.claim.val().port.index() == i;
+            self.serialisers[i].cleared.next = self.clearance.val().go && !self.claimed.val();
+            self.serialisers[i].hopeless.next = self.clearance.val().hopeless;
             self.serialisers[i].word.next = self.fetchers[i].word.val();
             self.serialisers[i].odd.next = self.fetchers[i].odd.val();
             self.offers[i].next = self.offer.val();
-            self.sending[i].next = self.serialisers[i].dibit.val();
+            self.is_clear.next =
+                self.clearance.val().message_may_go && self.serialisers[i].silent.val();
+            self.clear_ports.next = self.clear_ports.val().replace_bit(i, self.is_clear.val());
+            self.dibit.next = self.claim.val().dibit;
+            if self.claimed.val() && self.dibit.val().valid {
+                self.sending[i].next = self.dibit.val();
+            } else {
+                self.sending[i].next = self.serialisers[i].dibit.val();
+            }
         }
+        self.clear.next = self.clear_ports.val() & self.links.val();
+        self.overheard.next = self.store.overheard.val();
 
         // The decision between.
         self.forwarder.reset.next = self.reset.val();
@@ -146,6 +172,7 @@ impl Logic for Bridge {
         self.forwarder.destination.next = self.addresses.destination.val();
         self.forwarder.links.next = self.links.val();
         self.forwarder.admits.next = self.queues.admits.val();
+        self.forwarder.limited.next = self.limited.val();
         self.forwarder.backlog.next = self.backlog.val();
         self.forwarder.may_push.next = self.queues.may_push.val();
         self.forwarder.discarded.next = self.cells.discarded.val();

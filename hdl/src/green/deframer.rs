@@ -38,6 +38,8 @@ pub(super) struct Deframer {
     pub dibit: Signal<In, Symbol>,
     pub red: Signal<In, Bit>,
     pub word: Signal<Out, Word>,
+    /// The clocks since the last word.
+    pub waited: Signal<Out, Bits<3>>,
     pub ending: Signal<Out, Ending>,
     state: DFF<Deframing>,
     /// Which di-bit of its word is coming.
@@ -64,7 +66,7 @@ impl Default for Deframer {
         build!(step: CrcStep::ethernet(2), nothing: crate::parts::zero(),
             residue: constant(FCS_RESIDUE), seed: constant(0xFFFF_FFFF),
             too_many: constant(MAX_FRAME_BYTES + 1);
-            clock, reset, dibit, red, word, ending, state, place, shift, held, bytes, crc, good,
+            clock, reset, dibit, red, word, waited, ending, state, place, shift, held, bytes, crc, good,
             data, shifted, checks, ended)
     }
 }
@@ -165,6 +167,7 @@ impl Logic for Deframer {
             self.held.d.next.strobe = false;
         }
         self.word.next = self.held.q.val();
+        self.waited.next = self.place.q.val();
         self.ending.next = self.ended.val();
     }
 }

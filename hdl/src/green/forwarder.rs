@@ -53,6 +53,8 @@ pub(super) struct Forwarder {
     pub links: Signal<In, Bits<8>>,
     pub admits: Signal<In, Bits<8>>,
     pub largest_bytes: Vec<Signal<In, Bits<11>>>,
+    /// The table runs, so `largest_bytes` holds.
+    pub limited: Signal<In, Bit>,
     /// The counters have not yet taken the last refusals.
     pub backlog: Signal<In, Bit>,
     pub refusals: Signal<Out, Refusals>,
@@ -95,7 +97,7 @@ impl Forwarder {
             cell_mask: constant(hardware.cells() as u64 - 1), head: constant(RECORD_HEAD),
             tail: constant(RECORD_TAIL), trailer: constant(RECORD_TRAILER);
             clock, reset, waiting, sides, finished, record_address, record_data, look_up, ingress,
-            lookup_word, looked_up, destination, links, admits, backlog, refusals, push, egress,
+            lookup_word, looked_up, destination, links, admits, limited, backlog, refusals, push, egress,
             frame, may_push, discard, discarded, state, port, target, held, good, fitting, targets,
             word, own, wanted, copies, bytes, refused)
     }
@@ -112,7 +114,7 @@ impl Logic for Forwarder {
         self.wanted.next = 0.into();
         self.copies.next = 7.into();
         for i in 0..self.largest_bytes.len() {
-            if self.bytes.val() <= self.largest_bytes[i].val() {
+            if self.bytes.val() <= self.largest_bytes[i].val() || !self.limited.val() {
                 self.wanted.next = self.wanted.val().replace_bit(i, true);
             }
             if self.targets.q.val().get_bit(i) {

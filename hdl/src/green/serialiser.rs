@@ -1,6 +1,6 @@
 //! Sends a fetcher's words as di-bits, behind a whole preamble. The first comes two clocks after
 //! `cleared`. While the link is down it takes the frames all the same and sends nothing, which
-//! empties the queue.
+//! empties the queue; so it does with a frame that is `hopeless`.
 
 use crate::parts::{Symbol, Word};
 use rust_hdl::prelude::*;
@@ -19,6 +19,9 @@ pub(super) struct Serialiser {
     pub link: Signal<In, Bit>,
     pub offered: Signal<In, Bit>,
     pub cleared: Signal<In, Bit>,
+    pub hopeless: Signal<In, Bit>,
+    /// It is sending nothing.
+    pub silent: Signal<Out, Bit>,
     /// Starts the fetcher, timed so that its first word is there when the preamble ends.
     pub go: Signal<Out, Bit>,
     pub word: Signal<In, Word>,
@@ -70,8 +73,10 @@ impl Logic for Serialiser {
             }
             _ => {
                 self.count.d.next = 0.into();
-                self.mute.d.next = !self.link.val();
-                if self.offered.val() && (self.cleared.val() || !self.link.val()) {
+                self.mute.d.next = !self.link.val() || self.hopeless.val();
+                if self.offered.val()
+                    && (self.cleared.val() || !self.link.val() || self.hopeless.val())
+                {
                     self.state.d.next = Sending::Preamble;
                 }
             }
@@ -80,6 +85,7 @@ impl Logic for Serialiser {
             self.state.d.next = Sending::Idle;
         }
         self.go.next = self.state.q.val() == Sending::Preamble && self.count.q.val() == 21;
+        self.silent.next = self.state.q.val() == Sending::Idle || self.mute.q.val();
         self.dibit.next = self.held.q.val();
         self.sent.next = self.ends.val() && !self.mute.q.val();
         self.flushed.next = self.ends.val() && self.mute.q.val();

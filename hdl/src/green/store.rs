@@ -3,6 +3,7 @@
 use super::writer::{RECORD_HEAD, RECORD_TAIL, RECORD_TRAILER};
 use crate::hardware::Hardware;
 use crate::parts::{Ram, build, constant, several};
+use crate::sync::Overheard;
 use rust_hdl::prelude::*;
 
 /// What a writer wants stored.
@@ -18,6 +19,11 @@ pub(super) struct Deposit {
     pub side: Bit,
     /// Part of the frame was not stored.
     pub lost: Bit,
+    /// For how many clocks the word has waited for this turn.
+    pub waited: Bits<3>,
+    /// There is a word, stored or not; and it is the trailer.
+    pub due: Bit,
+    pub last: Bit,
     /// `data` is part of the frame.
     pub stores: Bit,
     /// `data` is the trailer.
@@ -35,6 +41,7 @@ pub(super) struct Store {
     /// Port, side and word, from the top bit down.
     pub record_address: Signal<In, Bits<8>>,
     pub record_data: Signal<Out, Bits<16>>,
+    pub overheard: Signal<Out, Overheard>,
     counter: DFF<Bits<3>>,
     buffer: Ram,
     records: Ram,
@@ -57,7 +64,7 @@ impl Store {
             buffer: Ram::new(hardware.cells() * 32, 16), records: Ram::new(256, 16),
             port_mask: constant(hardware.port_number_mask()), head: constant(RECORD_HEAD),
             tail: constant(RECORD_TAIL), trailer: constant(RECORD_TRAILER);
-            clock, turn, read_data, record_address, record_data, counter, port, deposit, address,
+            clock, turn, read_data, record_address, record_data, overheard, counter, port, deposit, address,
             place, stores, ends)
     }
 }
@@ -77,6 +84,12 @@ impl Logic for Store {
                 self.address.next = self.read_addresses[i].val();
             }
         }
+        self.overheard.next.data = self.deposit.val().data;
+        self.overheard.next.offset = self.deposit.val().offset;
+        self.overheard.next.port = self.port.val();
+        self.overheard.next.waited = self.deposit.val().waited;
+        self.overheard.next.valid = self.deposit.val().due;
+        self.overheard.next.last = self.deposit.val().last;
         // A writer raises these only in its own turn.
         self.stores.next = self.deposit.val().stores;
         self.ends.next = self.deposit.val().records;

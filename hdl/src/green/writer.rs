@@ -19,6 +19,7 @@ pub(super) struct Writer {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub word: Signal<In, Word>,
+    pub waited: Signal<In, Bits<3>>,
     pub turn: Signal<In, Bit>,
     pub deposit: Signal<Out, Deposit>,
     pub request: Signal<Out, CellRequest>,
@@ -64,8 +65,10 @@ impl Logic for Writer {
         // A frame that has not filled a cell is a runt or was lost at once: nothing is to be freed.
         self.records.next = self.due.val() && self.word.val().last && self.long.q.val();
 
-        if self.stores.val() {
+        if self.due.val() {
             self.offset.d.next = self.offset.q.val() + 1;
+        }
+        if self.stores.val() {
             if self.offset.q.val().all() {
                 self.long.d.next = true;
                 self.has_current.d.next = false;
@@ -79,7 +82,7 @@ impl Logic for Writer {
         }
         if self.records.val() {
             self.written.d.next = self.written.q.val() + 1;
-            if self.offset.q.val().any() {
+            if self.offset.q.val().any() && !self.lost.q.val() {
                 self.has_current.d.next = false;
             }
         }
@@ -118,6 +121,9 @@ impl Logic for Writer {
         self.deposit.next.long = self.long.q.val();
         self.deposit.next.side = self.written.q.val().get_bit(0);
         self.deposit.next.lost = self.lost.q.val();
+        self.deposit.next.waited = self.waited.val();
+        self.deposit.next.due = self.due.val();
+        self.deposit.next.last = self.word.val().last;
         self.deposit.next.stores = self.stores.val();
         self.deposit.next.records = self.records.val();
         self.waiting.next = self.written.q.val() != self.read.q.val();

@@ -1,11 +1,13 @@
 //! Turns a schedule into the contents of a switch's registers and memories.
 
 mod slots;
+mod sync;
 
 use crate::green::addresses::{self, SWEEP_UNIT_CLOCKS, Standing, WAYS};
 use crate::hardware::{CLOCK_NS, Error, Hardware, MAX_FRAME_BYTES};
-use crate::management::map::{Register, STATION_REGION, TABLE_REGION};
+use crate::management::map::{Register, STATION_REGION, SYNC_REGION, TABLE_REGION};
 use crate::schedule::Schedule;
+use crate::sync::layout::SETTINGS_WORDS;
 use crate::time::entry::WORDS;
 use slots::Slots;
 use std::collections::BTreeMap;
@@ -23,6 +25,7 @@ pub struct Image {
     registers: BTreeMap<u16, u16>,
     table: Vec<[u16; WORDS]>,
     stations: Vec<u16>,
+    sync_settings: Vec<u16>,
     warnings: Vec<String>,
 }
 
@@ -31,6 +34,7 @@ impl Image {
     pub fn new(hardware: &Hardware, schedule: &Schedule) -> Result<Self, Error> {
         let slots = Slots::new(hardware, schedule)?;
         let mut image = Self::blank(hardware);
+        image.sync_settings = sync::settings(hardware, &schedule.sync)?;
         let parts = image.table.chunks_mut(hardware.windows_per_port());
         for (part, entries) in parts.zip(&slots.entries) {
             for (words, entry) in part.iter_mut().zip(entries) {
@@ -81,6 +85,7 @@ impl Image {
             registers,
             table: vec![[0; WORDS]; hardware.ports() * hardware.windows_per_port()],
             stations: vec![0; hardware.stations() * STRIDE],
+            sync_settings: vec![0; SETTINGS_WORDS.into()],
             warnings: Vec::new(),
         }
     }
@@ -114,6 +119,7 @@ impl Image {
         for (index, entry) in self.stations.chunks(STRIDE).enumerate() {
             add(STATION_REGION, index, entry);
         }
+        add(SYNC_REGION, 0, &self.sync_settings);
         writes.extend(self.registers.iter().map(|(&at, &value)| (at, value)));
         writes.sort_by_key(|&(address, _)| address == Register::Run.address());
         writes
@@ -134,6 +140,10 @@ impl Image {
 
     pub(crate) fn table(&self) -> &[[u16; WORDS]] {
         &self.table
+    }
+
+    pub(crate) fn sync_settings(&self) -> &[u16] {
+        &self.sync_settings
     }
 
     pub(crate) fn stations(&self) -> &[u16] {

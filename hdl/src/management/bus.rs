@@ -3,7 +3,7 @@
 //! A master holds its request until `done`, which comes two clocks later or more. Every access is
 //! answered: an address that is nobody's reads as zero.
 
-use super::map::{CONTROL_REGION, COUNTER_REGION, STATION_REGION, TABLE_REGION};
+use super::map::{CONTROL_REGION, COUNTER_REGION, STATION_REGION, SYNC_REGION, TABLE_REGION};
 use crate::parts::{build, constant};
 use rust_hdl::prelude::*;
 
@@ -40,6 +40,8 @@ pub(crate) struct Bus {
     pub counters: Signal<Out, Request>,
     pub stations: Signal<Out, Request>,
     pub slots: Signal<Out, Request>,
+    pub sync: Signal<Out, Request>,
+    pub sync_reply: Signal<In, Reply>,
     pub control_data: Signal<In, Bits<16>>,
     pub counters_reply: Signal<In, Reply>,
     pub stations_reply: Signal<In, Reply>,
@@ -54,6 +56,7 @@ pub(crate) struct Bus {
     control_region: Constant<Bits<16>>,
     counter_region: Constant<Bits<16>>,
     station_region: Constant<Bits<16>>,
+    sync_region: Constant<Bits<16>>,
     table_region: Constant<Bits<16>>,
 }
 
@@ -62,9 +65,10 @@ impl Default for Bus {
         build!(control_region: constant(CONTROL_REGION.into()),
             counter_region: constant(COUNTER_REGION.into()),
             station_region: constant(STATION_REGION.into()),
+            sync_region: constant(SYNC_REGION.into()),
             table_region: constant(TABLE_REGION.into());
             clock, reset, parallel, serial, parallel_reply, serial_reply, control, counters,
-            stations, slots, control_data, counters_reply, stations_reply, state, held,
+            stations, slots, sync, sync_reply, control_data, counters_reply, stations_reply, state, held,
             for_parallel, data, request, region, busy)
     }
 }
@@ -89,6 +93,8 @@ impl Logic for Bus {
         self.counters.next = self.request.val();
         self.request.next.valid = self.busy.val() && self.region.val() == self.station_region.val();
         self.stations.next = self.request.val();
+        self.request.next.valid = self.busy.val() && self.region.val() == self.sync_region.val();
+        self.sync.next = self.request.val();
         self.request.next.valid =
             self.busy.val() && (self.region.val() & 0xE000) == self.table_region.val();
         self.slots.next = self.request.val();
@@ -107,6 +113,11 @@ impl Logic for Bus {
             } else if self.region.val() == self.station_region.val() {
                 self.data.d.next = self.stations_reply.val().data;
                 if !self.stations_reply.val().done {
+                    self.state.d.next = Access::Busy;
+                }
+            } else if self.region.val() == self.sync_region.val() {
+                self.data.d.next = self.sync_reply.val().data;
+                if !self.sync_reply.val().done {
                     self.state.d.next = Access::Busy;
                 }
             }

@@ -67,6 +67,7 @@ pub(crate) struct Control {
     pub bus: Signal<In, Request>,
     pub data: Signal<Out, Bits<16>>,
     pub links: Signal<In, Bits<8>>,
+    pub locked: Signal<In, Bit>,
     pub timing: Signal<Out, Timing>,
     pub ageing_interval: Signal<Out, Bits<16>>,
     pub largest_bytes: Vec<Signal<Out, Bits<11>>>,
@@ -74,6 +75,7 @@ pub(crate) struct Control {
     fields: Vec<Field>,
     gathered: Signal<Local, Bits<16>>,
     links_address: Constant<Bits<16>>,
+    locked_address: Constant<Bits<16>>,
 }
 
 /// The writable registers but for `largest`, with their widths.
@@ -101,8 +103,9 @@ impl Control {
             .map(|(address, bits)| Field::new(address, image.register(address), bits))
             .chain(constants.map(|(register, value)| Field::new(register.address(), value, 0)));
         build!(fields: fields.collect(), largest_bytes: several(hardware.ports()),
-            links_address: constant(Register::Links.address().into());
-            clock, reset, bus, data, links, timing, ageing_interval, gathered)
+            links_address: constant(Register::Links.address().into()),
+            locked_address: constant(Register::Locked.address().into());
+            clock, reset, bus, data, links, locked, timing, ageing_interval, gathered)
     }
 }
 
@@ -112,6 +115,10 @@ impl Logic for Control {
         self.gathered.next = 0.into();
         if (self.bus.val().address & 0x0FFF) == self.links_address.val() {
             self.gathered.next = bit_cast::<16, 8>(self.links.val());
+        } else if (self.bus.val().address & 0x0FFF) == self.locked_address.val()
+            && self.locked.val()
+        {
+            self.gathered.next = 1.into();
         }
         for i in 0..self.fields.len() {
             self.fields[i].clock.next = self.clock.val();

@@ -55,7 +55,7 @@ counters! {
     RxOversize, rx_oversize, true, "frames over 1522 bytes";
     RxError, rx_error, true, "frames broken off by RX_ER or by the link going down";
     RxNoBuffer, rx_no_buffer, true, "good frames that found the buffer full";
-    TxFlushed, tx_flushed, true, "queued frames thrown away because the link went down";
+    TxFlushed, tx_flushed, true, "queued frames thrown away because the link went down, or as too long when the table started";
     RxFiltered, rx_filtered, false, "frames whose destination is on the port they came from, or that had no other port to flood";
     RxLinkLocal, rx_link_local, false, "frames for 01:80:C2:00:00:0x, which no switch forwards";
     TxLinkDown, tx_link_down, true, "frames for a station on this port while its link was down";

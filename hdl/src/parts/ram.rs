@@ -38,6 +38,14 @@ impl Ram {
             ..Self::new(1, 16)
         }
     }
+
+    /// The same memory with only `width` bits in a word.
+    pub fn narrowed(self, width: usize) -> Self {
+        Self {
+            _width: width,
+            ..self
+        }
+    }
 }
 
 impl Logic for Ram {

@@ -3,17 +3,20 @@
 //! A period ends at the first clock edge at or after its true end. The remainder carries over, so
 //! a period that is no whole number of clocks gathers no error.
 
-use crate::hardware::CLOCK_NS;
 use crate::parts::{build, constant};
+use crate::sync::Pace;
 use rust_hdl::prelude::*;
 
 /// From `run` rising to the start of the first period: time to fetch its first windows.
 pub(crate) const START_DELAY_NS: u64 = 2000;
 
+/// What a long lead adds: time for the green frames that are under way to end.
+pub(crate) const LONG_LEAD_NS: u64 = 1 << 18;
+
 #[derive(LogicBlock)]
 pub(crate) struct Countdown {
     pub clock: Signal<In, Clock>,
-    pub run: Signal<In, Bit>,
+    pub pace: Signal<In, Pace>,
     pub period_ns: Signal<In, Bits<30>>,
     /// The time until the period's true end, less one.
     pub left_ns: Signal<Out, Bits<30>>,
@@ -22,14 +25,14 @@ pub(crate) struct Countdown {
     left: DFF<Bits<30>>,
     less: Signal<Local, Bits<31>>,
     wraps: Signal<Local, Bit>,
-    step_ns: Constant<Bits<31>>,
+    long_lead_ns: Constant<Bits<30>>,
     first_ns: Constant<Bits<30>>,
 }
 
 impl Default for Countdown {
     fn default() -> Self {
-        build!(step_ns: constant(CLOCK_NS), first_ns: constant(START_DELAY_NS - 1);
-            clock, run, period_ns, left_ns, ends, left, less, wraps)
+        build!(long_lead_ns: constant(LONG_LEAD_NS), first_ns: constant(START_DELAY_NS - 1);
+            clock, pace, period_ns, left_ns, ends, left, less, wraps)
     }
 }
 
@@ -37,16 +40,20 @@ impl Logic for Countdown {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, left);
-        self.less.next = bit_cast::<31, 30>(self.left.q.val()) - self.step_ns.val();
+        self.less.next =
+            bit_cast::<31, 30>(self.left.q.val()) - bit_cast::<31, 5>(self.pace.val().step_ns);
         self.wraps.next = self.less.val().get_bit(30);
         self.left.d.next = bit_cast::<30, 31>(self.less.val());
-        if !self.run.val() {
+        if !self.pace.val().run {
             self.left.d.next = self.first_ns.val();
+            if self.pace.val().long_lead {
+                self.left.d.next = self.first_ns.val() | self.long_lead_ns.val();
+            }
         } else if self.wraps.val() {
             self.left.d.next = bit_cast::<30, 31>(self.less.val()) + self.period_ns.val();
         }
         self.left_ns.next = self.left.q.val();
-        self.ends.next = self.run.val() && self.wraps.val();
+        self.ends.next = self.pace.val().run && self.wraps.val();
     }
 }
 
@@ -60,7 +67,8 @@ mod tests {
         let mut block = Countdown::default();
         block.period_ns.next = 31_250.into();
         tick!(block);
-        block.run.next = true;
+        block.pace.next.step_ns = 20.into();
+        block.pace.next.run = true;
         let ends: Vec<_> = (1..6400)
             .filter(|_| tick!(block, block.ends.val()))
             .collect();

@@ -5,6 +5,7 @@ use super::scanner::{Outlook, turn_clocks};
 use crate::green::Offer;
 use crate::hardware::{BYTE_NS, CLOCK_NS, Hardware, MAX_FRAME_BYTES};
 use crate::parts::{build, constant, several};
+use crate::sync::delays::LONGEST_MESSAGE_BYTES;
 use rust_hdl::prelude::*;
 
 /// The most clocks from the scanner's reading of the time to a frame's first symbol at the pins,
@@ -14,26 +15,42 @@ const START_CLOCKS: u64 = 9;
 /// How far the core's and the port's clocks can drift from the plan's time in the longest frame.
 const DRIFT_NS: u64 = 40;
 
+/// What the time until a port's next window is enough for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Verdict {
+    /// The offered frame.
+    pub fits: Bit,
+    /// A message of the synchronisation.
+    pub message_fits: Bit,
+    /// The offered frame was queued before the table ran, and will never fit.
+    pub hopeless: Bit,
+    /// Not the longest frame. Only simulation looks at this.
+    pub guarded: Bit,
+}
+
 #[derive(LogicBlock)]
 pub(super) struct Guard {
     pub clock: Signal<In, Clock>,
     pub port: Signal<In, Bits<3>>,
     pub outlook: Signal<In, Outlook>,
     pub offers: Vec<Signal<In, Offer>>,
-    pub fits: Vec<Signal<Out, Bit>>,
-    /// The longest frame would not fit. Only simulation looks at this.
-    pub guarded: Vec<Signal<Out, Bit>>,
+    /// The longest frame that each port can ever send.
+    pub largest_bytes: Vec<Signal<In, Bits<11>>>,
+    pub verdicts: Vec<Signal<Out, Verdict>>,
     judged_port: DFF<Bits<3>>,
     judged: DFF<Outlook>,
     offered: DFF<Bit>,
     /// The frame's own time, in units of 16 ns.
     frame: DFF<Bits<13>>,
-    verdicts: Vec<DFF<Bit>>,
-    tails: Vec<DFF<Bit>>,
+    too_long: DFF<Bit>,
+    standing: Vec<DFF<Verdict>>,
+    verdict: Signal<Local, Verdict>,
+    largest: Signal<Local, Bits<11>>,
     offer: Signal<Local, Offer>,
     need: Signal<Local, Bits<13>>,
     overhead: Constant<Bits<13>>,
     longest: Constant<Bits<13>>,
+    message: Constant<Bits<13>>,
 }
 
 impl Guard {
@@ -41,44 +58,50 @@ impl Guard {
         let ports = hardware.ports();
         let start_ns = (START_CLOCKS + turn_clocks(hardware)) * CLOCK_NS;
         let overhead = (20 * BYTE_NS + start_ns + DRIFT_NS).div_ceil(16);
-        build!(offers: several(ports), fits: several(ports), guarded: several(ports),
-            verdicts: several(ports), tails: several(ports), overhead: constant(overhead),
-            longest: constant(overhead + MAX_FRAME_BYTES * BYTE_NS / 16);
-            clock, port, outlook, judged_port, judged, offered, frame, offer, need)
+        build!(offers: several(ports), largest_bytes: several(ports), verdicts: several(ports),
+            standing: several(ports), overhead: constant(overhead),
+            longest: constant(overhead + MAX_FRAME_BYTES * BYTE_NS / 16),
+            message: constant(overhead + LONGEST_MESSAGE_BYTES * BYTE_NS / 16);
+            clock, port, outlook, judged_port, judged, offered, frame, too_long, verdict, largest,
+            offer, need)
     }
 }
 
 impl Logic for Guard {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, judged_port, judged, offered, frame);
+        dff_setup!(self, clock, judged_port, judged, offered, frame, too_long);
         self.offer.next = self.offers[0].val();
+        self.largest.next = self.largest_bytes[0].val();
         for i in 1..self.offers.len() {
             if self.port.val().index() == i {
                 self.offer.next = self.offers[i].val();
+                self.largest.next = self.largest_bytes[i].val();
             }
         }
         self.judged_port.d.next = self.port.val();
         self.judged.d.next = self.outlook.val();
+        self.too_long.d.next = self.offer.val().bytes > self.largest.val();
         self.offered.d.next = self.offer.val().valid;
         self.need.next = bit_cast::<13, 11>(self.offer.val().bytes);
         self.frame.d.next = self.need.val() + (self.need.val() << 2);
 
         self.need.next = self.frame.q.val() + self.overhead.val();
+        self.verdict.next.fits = self.offered.q.val()
+            && !self.judged.q.val().overrun
+            && (self.judged.q.val().far || self.judged.q.val().room >= self.need.val());
+        self.verdict.next.message_fits = !self.judged.q.val().overrun
+            && (self.judged.q.val().far || self.judged.q.val().room >= self.message.val());
+        self.verdict.next.hopeless = self.offered.q.val() && self.too_long.q.val();
+        self.verdict.next.guarded =
+            !self.judged.q.val().far && self.judged.q.val().room < self.longest.val();
         for i in 0..self.offers.len() {
-            self.verdicts[i].clock.next = self.clock.val();
-            self.verdicts[i].d.next = self.verdicts[i].q.val();
-            self.tails[i].clock.next = self.clock.val();
-            self.tails[i].d.next = self.tails[i].q.val();
+            self.standing[i].clock.next = self.clock.val();
+            self.standing[i].d.next = self.standing[i].q.val();
             if self.judged_port.q.val().index() == i {
-                self.verdicts[i].d.next = self.offered.q.val()
-                    && !self.judged.q.val().overrun
-                    && (self.judged.q.val().far || self.judged.q.val().room >= self.need.val());
-                self.tails[i].d.next =
-                    !self.judged.q.val().far && self.judged.q.val().room < self.longest.val();
+                self.standing[i].d.next = self.verdict.val();
             }
-            self.fits[i].next = self.verdicts[i].q.val();
-            self.guarded[i].next = self.tails[i].q.val();
+            self.verdicts[i].next = self.standing[i].q.val();
         }
     }
 }

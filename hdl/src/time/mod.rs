@@ -10,5 +10,5 @@ mod guard;
 mod scanner;
 mod timetable;
 
-pub(crate) use countdown::START_DELAY_NS;
+pub(crate) use countdown::{LONG_LEAD_NS, START_DELAY_NS};
 pub(crate) use timetable::{Clearance, Timetable};

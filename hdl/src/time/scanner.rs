@@ -10,6 +10,7 @@ use super::gate::Dispatch;
 use crate::hardware::Hardware;
 use crate::management::bus::Request;
 use crate::parts::{Ram, build, constant, several};
+use crate::sync::Pace;
 use rust_hdl::prelude::*;
 
 /// The clocks between two turns of a port.
@@ -31,7 +32,7 @@ pub(super) struct Outlook {
 #[derive(LogicBlock)]
 pub(super) struct Scanner {
     pub clock: Signal<In, Clock>,
-    pub run: Signal<In, Bit>,
+    pub pace: Signal<In, Pace>,
     pub period_ns: Signal<In, Bits<30>>,
     pub accept_clocks: Signal<In, Bits<14>>,
     /// Writes to the table.
@@ -78,7 +79,7 @@ impl Scanner {
             source_mask: constant(hardware.port_number_mask()),
             pointer_mask: constant(windows as u64 - 1),
             pointer_bits: constant(windows.ilog2().into());
-            clock, run, period_ns, accept_clocks, bus, port, outlook, dispatch, period, lap, fields,
+            clock, pace, period_ns, accept_clocks, bus, port, outlook, dispatch, period, lap, fields,
             turn, read_turn, read_pointer, to_end, live, pointer, ahead, distance, due, address)
     }
 }
@@ -97,9 +98,9 @@ impl Logic for Scanner {
             live
         );
         clock!(self, clock, period);
-        self.period.run.next = self.run.val();
+        self.period.pace.next = self.pace.val();
         self.period.period_ns.next = self.period_ns.val();
-        self.lap.d.next = !self.run.val() || self.lap.q.val() != self.period.ends.val();
+        self.lap.d.next = !self.pace.val().run || self.lap.q.val() != self.period.ends.val();
 
         // First clock: read the entry.
         self.turn.d.next = (self.turn.q.val() + 1) & self.turn_mask.val();
@@ -111,7 +112,7 @@ impl Logic for Scanner {
         self.live.d.next = false;
         for i in 0..self.pointers.len() {
             if self.turn.q.val().index() == i {
-                self.live.d.next = self.run.val();
+                self.live.d.next = self.pace.val().run;
                 self.pointer.next = self.pointers[i].q.val();
                 if self.laps[i].q.val() != self.lap.q.val() {
                     self.ahead.next = bit_cast::<31, 30>(self.period_ns.val());
@@ -157,7 +158,7 @@ impl Logic for Scanner {
             self.pointers[i].d.next = self.pointers[i].q.val();
             self.laps[i].clock.next = self.clock.val();
             self.laps[i].d.next = self.laps[i].q.val();
-            if !self.run.val() {
+            if !self.pace.val().run {
                 self.pointers[i].d.next = 0.into();
                 self.laps[i].d.next = false;
             } else if self.due.val() && self.read_turn.q.val().index() == i {

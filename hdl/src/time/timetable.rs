@@ -4,7 +4,7 @@
 use super::countdown::Countdown;
 use super::entry::WORDS;
 use super::gate::Gate;
-use super::guard::Guard;
+use super::guard::{Guard, Verdict};
 use super::scanner::Scanner;
 use crate::green::Offer;
 use crate::hardware::Hardware;
@@ -13,6 +13,7 @@ use crate::management::control::Timing;
 use crate::parts::{build, several};
 use crate::port::EgressStatus;
 use crate::red::GateOrder;
+use crate::sync::Pace;
 use rust_hdl::prelude::*;
 
 /// What the timetable has to say about one port.
@@ -22,6 +23,10 @@ pub(crate) struct Clearance {
     pub phase: Bits<2>,
     /// The offered green frame may start now.
     pub go: Bit,
+    /// So may a message of the synchronisation.
+    pub message_may_go: Bit,
+    /// The offered frame is to be thrown away.
+    pub hopeless: Bit,
     /// For one clock each: a red frame starts, is cut, or has not come.
     pub red_sent: Bit,
     pub red_cut: Bit,
@@ -33,7 +38,9 @@ pub(crate) struct Timetable {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub timing: Signal<In, Timing>,
+    pub pace: Signal<In, Pace>,
     pub bus: Signal<In, Request>,
+    pub largest_bytes: Vec<Signal<In, Bits<11>>>,
     pub offers: Vec<Signal<In, Offer>>,
     pub statuses: Vec<Signal<In, EgressStatus>>,
     pub orders: Vec<Signal<Out, GateOrder>>,
@@ -47,7 +54,8 @@ pub(crate) struct Timetable {
     gates: Vec<Gate>,
     arms: Vec<DFF<Bit>>,
     earlier: Vec<DFF<EgressStatus>>,
-    run: Signal<Local, Bit>,
+    verdict: Signal<Local, Verdict>,
+    free: Signal<Local, Bit>,
     status: Signal<Local, EgressStatus>,
     previous: Signal<Local, EgressStatus>,
     order: Signal<Local, GateOrder>,
@@ -57,12 +65,12 @@ pub(crate) struct Timetable {
 impl Timetable {
     pub fn new(hardware: &Hardware, table: &[[u16; WORDS]]) -> Self {
         let ports = hardware.ports();
-        build!(offers: several(ports), statuses: several(ports), orders: several(ports),
+        build!(largest_bytes: several(ports), offers: several(ports), statuses: several(ports), orders: several(ports),
             armed: several(ports), clearances: several(ports), arms: several(ports),
             earlier: several(ports), scanner: Scanner::new(hardware, table),
             guard: Guard::new(hardware),
             gates: (0..ports).map(|_| Gate::new(hardware.kind())).collect();
-            clock, reset, timing, bus, cycle_start, cycle, pulse, run, status, previous, order,
+            clock, reset, timing, bus, cycle_start, cycle, pulse, pace, verdict, free, status, previous, order,
             clearance)
     }
 }
@@ -71,12 +79,11 @@ impl Logic for Timetable {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, cycle, pulse, scanner, guard);
-        self.run.next = self.timing.val().run;
-        self.cycle.run.next = self.run.val();
+        self.cycle.pace.next = self.pace.val();
         self.cycle.period_ns.next = self.timing.val().cycle_ns;
         self.pulse.d.next = self.cycle.ends.val();
         self.cycle_start.next = self.pulse.q.val();
-        self.scanner.run.next = self.run.val();
+        self.scanner.pace.next = self.pace.val();
         self.scanner.period_ns.next = self.timing.val().period_ns;
         self.scanner.accept_clocks.next = self.timing.val().accept_clocks;
         self.scanner.bus.next = self.bus.val();
@@ -92,12 +99,15 @@ impl Logic for Timetable {
             self.clearance.next.red_sent = self.status.val().started != self.previous.val().started;
             self.clearance.next.red_cut = self.status.val().cut != self.previous.val().cut;
             self.clearance.next.red_missed = self.gates[i].missed.val();
-            self.clearance.next.go = self.guard.fits[i].val()
-                && !self.gates[i].reserved.val()
-                && self.status.val().ready;
+            self.guard.largest_bytes[i].next = self.largest_bytes[i].val();
+            self.verdict.next = self.guard.verdicts[i].val();
+            self.free.next = !self.gates[i].reserved.val() && self.status.val().ready;
+            self.clearance.next.go = self.verdict.val().fits && self.free.val();
+            self.clearance.next.message_may_go = self.verdict.val().message_fits && self.free.val();
+            self.clearance.next.hopeless = self.verdict.val().hopeless && self.pace.val().run;
             if self.gates[i].red.val() {
                 self.clearance.next.phase = 2.into();
-            } else if self.guard.guarded[i].val() || self.gates[i].reserved.val() {
+            } else if self.verdict.val().guarded || self.gates[i].reserved.val() {
                 self.clearance.next.phase = 1.into();
             } else {
                 self.clearance.next.phase = 0.into();

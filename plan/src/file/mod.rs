@@ -2,6 +2,7 @@
 
 mod cables;
 mod flows;
+mod master;
 mod nodes;
 mod table;
 mod text;
@@ -105,7 +106,16 @@ fn read(text: &str, folder: &Path) -> Result<Network, Fault> {
         ));
     }
     top.allow(&[
-        "format", "cycle", "margin", "switch", "device", "link", "stream", "traffic",
+        "format",
+        "cycle",
+        "margin",
+        "master",
+        "sync_interval",
+        "switch",
+        "device",
+        "link",
+        "stream",
+        "traffic",
     ])?;
 
     let cycle = top.require("cycle", "\"250us\"")?;
@@ -114,6 +124,8 @@ fn read(text: &str, folder: &Path) -> Result<Network, Fault> {
         margin: top
             .get("margin")
             .map_or(Ok(DEFAULT_MARGIN), |value| value.time())?,
+        master: None,
+        sync_interval: master::DEFAULT_INTERVAL,
         nodes: Vec::new(),
         links: Vec::new(),
         streams: Vec::new(),
@@ -129,6 +141,7 @@ fn read(text: &str, folder: &Path) -> Result<Network, Fault> {
         ));
     }
     let islands = cables::read(&top, &names, &mut network)?;
+    master::read(&top, &names, &islands, &mut network)?;
     flows::read(&top, &names, &islands, folder, &mut network)?;
     Ok(network)
 }

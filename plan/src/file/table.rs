@@ -52,7 +52,7 @@ impl<'a> Table<'a> {
         let Some((key, _)) = self.table.iter().find(|(key, _)| !keys.contains(key)) else {
             return Ok(());
         };
-        let mend = if ["cycle", "margin"].contains(&key) {
+        let mend = if ["cycle", "margin", "master", "sync_interval"].contains(&key) {
             "move it to the top of the file, above the first table".into()
         } else {
             let all = format!("the keys here are {}", keys.join(", "));

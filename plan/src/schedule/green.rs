@@ -1,8 +1,8 @@
 //! What a switch's windows leave for ordinary frames, and the warnings that follow from it.
 
-use crate::network::{End, Network, NodeId, Slotbar};
+use crate::network::{End, Network, NodeId, Role, Slotbar};
 use crate::result::{PortPlan, SwitchPlan, Window};
-use crate::switch_timing::{SwitchTiming, TABLE_WINDOWS};
+use crate::switch_timing::{SYNC_MESSAGE_BYTES, SwitchTiming, TABLE_WINDOWS};
 use crate::units::Nanos;
 use crate::{MAX_FRAME_BYTES, MIN_FRAME_BYTES};
 
@@ -69,10 +69,11 @@ pub(super) fn warnings(network: &Network, switches: &[SwitchPlan]) -> Vec<String
     let mut warnings = Vec::new();
     for switch in switches {
         for (port, plan) in switch.ports.iter().enumerate() {
-            let name = network.end_name(End {
+            let end = End {
                 node: switch.node,
                 port,
-            });
+            };
+            let name = network.end_name(end);
             match plan.largest_green_bytes {
                 MAX_FRAME_BYTES => {}
                 0 => warnings.push(format!(
@@ -84,6 +85,17 @@ pub(super) fn warnings(network: &Network, switches: &[SwitchPlan]) -> Vec<String
                      are dropped there; lengthen the cycle, or lower the senders' MTU"
                 )),
             }
+            let leads_to_switch =
+                |&node: &NodeId| matches!(network.node(node).role, Role::Slotbar(_));
+            if plan.largest_green_bytes < SYNC_MESSAGE_BYTES
+                && (switch.upstream == Some(port)
+                    || network.beyond(end).iter().any(leads_to_switch))
+            {
+                warnings.push(format!(
+                    "{name} has no green gap for the messages of the synchronisation, so a switch \
+                     will lose its lock; lengthen the cycle"
+                ));
+            }
             if plan.table_entries > TABLE_WINDOWS {
                 warnings.push(format!(
                     "{name} needs {} windows with every repetition counted, and no build holds more \
@@ -92,13 +104,6 @@ pub(super) fn warnings(network: &Network, switches: &[SwitchPlan]) -> Vec<String
                 ));
             }
         }
-    }
-    if switches.len() > 1 {
-        warnings.push(
-            "slotbar switches do not synchronise their clocks, so a stream that crosses more than \
-             one will miss its windows"
-                .into(),
-        );
     }
     warnings
 }

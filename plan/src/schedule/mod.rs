@@ -1,20 +1,23 @@
 //! The scheduler. No frame waits inside the network, so a stream's send time fixes all its others.
 
 mod bound;
+mod clocks;
 mod green;
 mod list;
 mod route;
 mod wires;
 
 use crate::network::Network;
-use crate::result::{Plan, PlanError, StreamPlan, SwitchPlan};
+use crate::result::{Plan, PlanError, Reservation, StreamPlan, SwitchPlan};
 use crate::units::Nanos;
+use clocks::Follower;
 use route::{Route, Tree};
 use std::collections::HashMap;
 
 /// Plans a network, and checks the plan. The same network always gives the same plan.
 pub fn plan(network: &Network) -> Result<Plan, PlanError> {
-    let tree = Tree::new(network);
+    let followers = clocks::assign(network);
+    let tree = Tree::new(network, &followers);
     let routes: Vec<_> = network.streams.iter().map(|s| tree.route(s)).collect();
     for (stream, route) in network.streams.iter().zip(&routes) {
         if let Some(deadline) = stream
@@ -38,20 +41,38 @@ pub fn plan(network: &Network) -> Result<Plan, PlanError> {
             needed: list::cycle_needed(&routes, wires, network.cycle, load),
         });
     };
-    let plan = assemble(network, &routes, &sends, bound::lower_bound(&routes, wires));
+    let plan = assemble(
+        network,
+        &followers,
+        &routes,
+        &sends,
+        bound::lower_bound(&routes, wires),
+    );
     crate::check(network, &plan)?;
     Ok(plan)
 }
 
-fn assemble(network: &Network, routes: &[Route], sends: &[Nanos], lower_bound: Nanos) -> Plan {
+fn assemble(
+    network: &Network,
+    followers: &[Follower],
+    routes: &[Route],
+    sends: &[Nanos],
+    lower_bound: Nanos,
+) -> Plan {
     let mut windows: HashMap<_, Vec<_>> = HashMap::new();
     let mut streams = Vec::new();
     for ((stream, route), &send) in network.streams.iter().zip(routes).zip(sends) {
+        let reservations = route.holds.iter().map(|hold| Reservation {
+            end: wires::end(network, hold.wire),
+            from: send + hold.from,
+            until: send + hold.until,
+        });
         streams.push(StreamPlan {
             name: stream.name.clone(),
             send,
             latency: route.latency.max,
             latency_min: route.latency.min,
+            reservations: reservations.collect(),
         });
         for (node, window) in &route.windows {
             let mut window = window.clone();
@@ -67,6 +88,8 @@ fn assemble(network: &Network, routes: &[Route], sends: &[Nanos], lower_bound: N
         SwitchPlan {
             node,
             name: network.node(node).name.clone(),
+            upstream: followers[node.0].upstream,
+            sync_error: followers[node.0].error,
             ports: green::ports(network, node, slotbar, &windows),
             windows,
         }

@@ -1,11 +1,12 @@
 //! Follows a stream through the tree, and notes which wires it holds and when. All times here
 //! count from its send time.
 
+use super::clocks::Follower;
 use super::wires;
 use crate::network::{End, Network, NodeId, Role, Slotbar, Stream};
 use crate::phy::Range;
 use crate::result::Window;
-use crate::switch_timing::{SwitchTiming, TOLERANCE_STEP};
+use crate::switch_timing::{SwitchTiming, TOLERANCE_STEP, alignment};
 use crate::units::Nanos;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
@@ -38,12 +39,13 @@ fn later(range: Range, min: Nanos, max: Nanos) -> Range {
 /// The network, hung from a root in each of its islands.
 pub(super) struct Tree<'a> {
     network: &'a Network,
+    followers: &'a [Follower],
     /// Each node's depth, and the two ends of the cable to its parent, its own first.
     places: Vec<(usize, Option<[End; 2]>)>,
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(network: &'a Network) -> Self {
+    pub fn new(network: &'a Network, followers: &'a [Follower]) -> Self {
         let mut places = vec![(0, None); network.nodes.len()];
         for root in (0..places.len()).map(NodeId) {
             let mut stack = Vec::from_iter(places[root.0].1.is_none().then_some(root));
@@ -59,7 +61,11 @@ impl<'a> Tree<'a> {
                 }
             }
         }
-        Self { network, places }
+        Self {
+            network,
+            followers,
+            places,
+        }
     }
 
     /// The ports by which a stream leaves each node on its way.
@@ -157,7 +163,7 @@ impl<'a> Tree<'a> {
                 }
                 Role::Slotbar(slotbar) => {
                     let (window, leaves) =
-                        cross(network, stream, slotbar, far.port, &ports, arrives);
+                        self.cross(stream, slotbar, [near, far], &ports, arrives);
                     let sent = slotbar.phy.transmit;
                     let reserved = Range {
                         min: window.open + sent.min,
@@ -181,38 +187,39 @@ impl<'a> Tree<'a> {
         }
         route
     }
-}
 
-/// A stream's window at a slotbar switch, and when its first bit enters the next cables.
-fn cross(
-    network: &Network,
-    stream: &Stream,
-    slotbar: &Slotbar,
-    ingress: usize,
-    egress: &[usize],
-    arrives: Range,
-) -> (Window, Range) {
-    let (timing, phy) = (SwitchTiming::of(slotbar.interface), slotbar.phy);
-    let at_pins = later(
-        arrives,
-        phy.receive.min - timing.alignment,
-        phy.receive.max + timing.alignment,
-    );
-    let arrive = Nanos((at_pins.min + at_pins.max).0 / 2);
-    let jitter =
-        num_integer::Integer::next_multiple_of(&(at_pins.max - arrive).0, &TOLERANCE_STEP.0);
-    let tolerance = network.margin + Nanos(jitter);
-    let window = Window {
-        stream: stream.name.clone(),
-        ingress,
-        egress: egress.to_vec(),
-        arrive,
-        tolerance,
-        open: arrive - tolerance - timing.lead,
-        close: arrive + tolerance + Nanos::of_bytes(stream.bytes + 20) + timing.tail,
-        bytes: stream.bytes,
-        every: stream.every,
-    };
-    let crossed = later(at_pins, timing.latency.min, timing.latency.max);
-    (window, later(crossed, phy.transmit.min, phy.transmit.max))
+    /// A stream's window at a slotbar switch, and when its first bit enters the next cables.
+    fn cross(
+        &self,
+        stream: &Stream,
+        slotbar: &Slotbar,
+        [sender, ingress]: [End; 2],
+        egress: &[usize],
+        arrives: Range,
+    ) -> (Window, Range) {
+        let (timing, phy) = (SwitchTiming::of(slotbar.interface), slotbar.phy);
+        let aligned = alignment(slotbar.interface, &self.network.node(sender.node).role);
+        let at_pins = later(
+            arrives,
+            phy.receive.min - aligned,
+            phy.receive.max + aligned,
+        );
+        let arrive = Nanos((at_pins.min + at_pins.max).0 / 2);
+        let jitter =
+            num_integer::Integer::next_multiple_of(&(at_pins.max - arrive).0, &TOLERANCE_STEP.0);
+        let tolerance = self.network.margin + Nanos(jitter) + self.followers[ingress.node.0].error;
+        let window = Window {
+            stream: stream.name.clone(),
+            ingress: ingress.port,
+            egress: egress.to_vec(),
+            arrive,
+            tolerance,
+            open: arrive - tolerance - timing.lead,
+            close: arrive + tolerance + Nanos::of_bytes(stream.bytes + 20) + timing.tail,
+            bytes: stream.bytes,
+            every: stream.every,
+        };
+        let crossed = later(at_pins, timing.latency.min, timing.latency.max);
+        (window, later(crossed, phy.transmit.min, phy.transmit.max))
+    }
 }

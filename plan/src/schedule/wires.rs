@@ -14,6 +14,10 @@ pub(super) fn at(network: &Network, link: usize, end: End) -> usize {
     2 * link + usize::from(network.links[link].ends[1] == end)
 }
 
+pub(super) fn end(network: &Network, wire: usize) -> End {
+    network.links[wire / 2].ends[wire % 2]
+}
+
 pub(super) fn name(network: &Network, wire: usize) -> String {
     let link = &network.links[wire / 2];
     let [from, to] = [wire % 2, 1 - wire % 2].map(|side| network.end_name(link.ends[side]));

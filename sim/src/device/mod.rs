@@ -6,12 +6,13 @@
 mod replay;
 mod source;
 
-use crate::clock::{Femtos, NS, Oscillator, Timebase};
+use crate::clock::{Femtos, NS, Oscillator, Timebase, femtos};
 use crate::frame::{BROADCAST, Label, Origin};
+use crate::gptp::TimePort;
 use crate::tally::Tally;
-use crate::wire::{self, GAP_NIBBLES, PREAMBLE_NIBBLES, Signal};
+use crate::wire::{self, Frame, GAP_NIBBLES, PREAMBLE_NIBBLES, Signal};
 pub(crate) use replay::Replay;
-use slotbar_plan::{MIN_FRAME_BYTES, Mac, Nanos};
+use slotbar_plan::{MIN_FRAME_BYTES, Mac, Nanos, SYNC_MESSAGE_BYTES};
 pub(crate) use source::Source;
 
 /// One stream that a device sends.
@@ -25,12 +26,21 @@ pub(crate) struct Sender {
     pub number: u64,
 }
 
+/// What a device that is the master has beside.
+struct Master {
+    timebase: Timebase,
+    port: TimePort,
+    interval: Nanos,
+    next_sync: Femtos,
+}
+
 pub(crate) struct Device {
     mac: Mac,
     clock: Oscillator,
     nibble: Femtos,
     /// When its last frame's gap ends.
     free: Femtos,
+    master: Option<Master>,
     pub senders: Vec<Sender>,
     pub sources: Vec<Source>,
     pub outbox: Vec<Signal>,
@@ -44,9 +54,36 @@ impl Device {
             clock,
             nibble: clock.period * if clock.period < 30 * NS { 2 } else { 1 },
             free: 0,
+            master: None,
             senders: Vec::new(),
             sources: Vec::new(),
             outbox: Vec::new(),
+        }
+    }
+
+    /// Makes it the master, whose own clock reads `reading` at power-up.
+    pub fn lead(&mut self, reading: Nanos, interval: Nanos, first_sync: Femtos) {
+        let timebase = Timebase {
+            at: 0,
+            reading,
+            nanosecond: self.nibble as f64 / 40.0,
+        };
+        self.master = Some(Master {
+            timebase,
+            port: TimePort::new(self.mac, 0, timebase),
+            interval,
+            next_sync: first_sync,
+        });
+    }
+
+    /// Its time, if it is the master.
+    pub fn timebase(&self) -> Option<Timebase> {
+        self.master.as_ref().map(|master| master.timebase)
+    }
+
+    pub fn hear(&mut self, frame: &Frame) {
+        if let Some(master) = &mut self.master {
+            master.port.hear(frame);
         }
     }
 
@@ -77,18 +114,34 @@ impl Device {
 
     /// Sends every frame that starts before `end`. It stops when the measurement does.
     pub fn advance(&mut self, end: Femtos, timebase: &Timebase, tally: &mut Tally) {
+        if let Some(master) = self.master.as_mut().filter(|master| master.next_sync < end) {
+            master.port.send_sync(master.next_sync, master.interval);
+            master.next_sync += femtos(master.interval);
+        }
         loop {
             let stream = (0..self.senders.len()).min_by_key(|&i| self.senders[i].next);
             let stream = stream.filter(|&i| {
-                tally
-                    .length
-                    .is_none_or(|length| self.senders[i].next < length)
+                tally.counting && tally.until.is_none_or(|until| self.senders[i].next < until)
             });
             let stream_start = stream.map_or(Femtos::MAX, |i| {
                 self.start(timebase.when(self.senders[i].next))
             });
+            let due = self.master.as_ref().and_then(|master| master.port.due());
+            if let Some(start) = due.map(|due| self.start(due))
+                && start < end
+                && start + self.duration(SYNC_MESSAGE_BYTES as usize) <= stream_start
+                && let Some(message) = self
+                    .master
+                    .as_mut()
+                    .and_then(|master| master.port.take(start))
+            {
+                self.send(start, &message);
+                continue;
+            }
             let ordinary = self.sources.iter().enumerate().filter_map(|(i, source)| {
-                let (due, bytes) = source.next()?;
+                let (due, bytes) = source
+                    .next()
+                    .filter(|_| tally.counting || source.warms_up)?;
                 let start = self.start(tally.start + due);
                 let fits = start + self.duration(bytes) <= stream_start;
                 (fits && start < tally.end).then_some((start, due, i))

@@ -10,6 +10,8 @@ pub(crate) struct Source {
     /// Its place in the network's traffic.
     index: usize,
     frames: Frames,
+    /// It also sends before the measurement, frames that are not counted.
+    pub warms_up: bool,
 }
 
 enum Frames {
@@ -31,13 +33,25 @@ impl Source {
             interval: femtos(Nanos::of_bytes(bytes + 20)) as f64 / load,
             number: 0,
         };
-        Self { index, frames }
+        Self {
+            index,
+            frames,
+            warms_up: false,
+        }
     }
 
     pub fn replayed(index: usize, frames: VecDeque<(Femtos, Vec<u8>)>) -> Self {
         Self {
             index,
             frames: Frames::Replayed(frames),
+            warms_up: false,
+        }
+    }
+
+    /// Starts again, as the measurement begins.
+    pub fn rewind(&mut self) {
+        if let Frames::Generated { number, .. } = &mut self.frames {
+            *number = 0;
         }
     }
 
@@ -77,7 +91,11 @@ impl Source {
                 to, bytes, number, ..
             } => {
                 let label = Label {
-                    origin: Origin::Traffic(self.index),
+                    origin: if tally.counting {
+                        Origin::Traffic(self.index)
+                    } else {
+                        Origin::Greeting
+                    },
                     number: *number,
                     sent: start,
                 };

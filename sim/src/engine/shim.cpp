@@ -18,7 +18,7 @@ struct PortOutputs {
     uint8_t egress_phase;
 };
 struct Outputs {
-    bool cycle_start, uart_tx, bus_ready;
+    bool cycle_start, locked, uart_tx, bus_ready;
     uint16_t bus_read_data;
     PortOutputs ports[8];
 };
@@ -52,6 +52,7 @@ EXPORT void slotbar_step(Model *model, const Inputs *in, Outputs *out) {
     PORT_INPUTS
     top.eval();
     out->cycle_start = top.cycle_start;
+    out->locked = top.locked;
     out->uart_tx = top.uart_tx;
     out->bus_ready = top.bus_ready;
     out->bus_read_data = top.bus_read_data;

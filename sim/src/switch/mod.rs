@@ -10,7 +10,7 @@ mod transmitter;
 
 use crate::clock::{Femtos, NS, Oscillator, Timebase, femtos};
 use crate::engine::Engine;
-use crate::wire::Signal;
+use crate::wire::{NIBBLE, Signal};
 use bus::BusMaster;
 pub(crate) use probe::Crossing;
 use probe::Probe;
@@ -25,25 +25,40 @@ pub(crate) const CORE_PERIOD: Femtos = 20 * NS;
 /// The core clocks for which reset is held at power-up.
 const RESET_CLOCKS: i64 = 20;
 
-/// The oscillators of a switch. A partner on MII needs them before the switch exists.
-pub(crate) struct Oscillators {
+/// What the seed chooses of a switch. A partner on MII needs it before the switch exists.
+pub(crate) struct Parts {
     core: Oscillator,
-    /// The clock with which each port sends.
-    pub ports: Vec<Oscillator>,
+    /// For each port: the clock with which it sends, and its PHY's transmit and receive latency.
+    ports: Vec<(Oscillator, Femtos, Femtos)>,
 }
 
-impl Oscillators {
-    pub fn new(interface: Interface, ports: usize, random: &mut impl Rng) -> Self {
+impl Parts {
+    pub fn new(slotbar: &Slotbar, ports: usize, random: &mut impl Rng) -> Self {
         let core = Oscillator::new(CORE_PERIOD, random);
-        let ports = (0..ports).map(|_| match interface {
-            Interface::RmiiShared => core,
-            Interface::Rmii => Oscillator::new(CORE_PERIOD, random),
-            Interface::Mii => Oscillator::new(2 * CORE_PERIOD, random),
+        let ports = (0..ports).map(|_| {
+            let clock = match slotbar.interface {
+                Interface::RmiiShared => core,
+                Interface::Rmii => Oscillator::new(CORE_PERIOD, random),
+                Interface::Mii => Oscillator::new(NIBBLE, random),
+            };
+            let mut within =
+                |range: Range| random.random_range(femtos(range.min)..=femtos(range.max));
+            (
+                clock,
+                within(slotbar.phy.transmit),
+                within(slotbar.phy.receive),
+            )
         });
         Self {
             core,
             ports: ports.collect(),
         }
+    }
+
+    /// The clock of the signals that a port puts on its cable.
+    pub fn wire_clock(&self, port: usize) -> Oscillator {
+        let (clock, transmit, _) = self.ports[port];
+        clock.delayed(transmit)
     }
 }
 
@@ -80,6 +95,8 @@ pub(crate) struct Switch {
     pub core_clocks: i64,
     /// The core clock at which the first cycle started.
     first_cycle: Option<i64>,
+    /// When `cycle_start` has risen, since this was last emptied.
+    pub cycle_starts: Vec<Femtos>,
     pub trace: Option<Vec<Sample>>,
 }
 
@@ -88,18 +105,20 @@ impl Switch {
     pub fn new(
         engine: Box<dyn Engine>,
         slotbar: &Slotbar,
-        oscillators: &Oscillators,
+        parts: &Parts,
         partners: &[Option<Oscillator>],
         traced: bool,
-        random: &mut impl Rng,
     ) -> Self {
         let ports = partners.len();
-        let mut within = |range: Range| random.random_range(femtos(range.min)..=femtos(range.max));
-        let receivers: Vec<_> = (0..ports)
-            .map(|_| Receiver::new(slotbar, within(slotbar.phy.receive)))
+        let receivers: Vec<_> = parts
+            .ports
+            .iter()
+            .map(|part| Receiver::new(slotbar, part.2))
             .collect();
-        let transmitters =
-            (0..ports).map(|_| Transmitter::new(slotbar, within(slotbar.phy.transmit)));
+        let transmitters = parts
+            .ports
+            .iter()
+            .map(|part| Transmitter::new(slotbar, part.1));
 
         let domain =
             |oscillator: Oscillator, core, receivers, transmitters, falling_edge_used| Domain {
@@ -116,19 +135,13 @@ impl Switch {
         } else {
             0
         };
-        let mut domains = vec![domain(
-            oscillators.core,
-            true,
-            0..on_core,
-            0..on_core,
-            false,
-        )];
+        let mut domains = vec![domain(parts.core, true, 0..on_core, 0..on_core, false)];
         let mut inputs = Inputs {
             rst: true,
             uart_rx: true,
             ..Inputs::default()
         };
-        for (p, (partner, &own)) in partners.iter().zip(&oscillators.ports).enumerate() {
+        for (p, (partner, &(own, ..))) in partners.iter().zip(&parts.ports).enumerate() {
             inputs.ports[p].link_up = partner.is_some();
             match slotbar.interface {
                 Interface::RmiiShared => {}
@@ -153,6 +166,7 @@ impl Switch {
             bus: BusMaster::default(),
             core_clocks: 0,
             first_cycle: None,
+            cycle_starts: Vec::new(),
             trace: traced.then(Vec::new),
         }
     }
@@ -176,7 +190,19 @@ impl Switch {
         self.probe.crossings.drain(..)
     }
 
-    /// The switch's own time, which is 0 at its first cycle's start.
+    /// How long before its time a signal from this switch is known, and how long after its time one
+    /// for this switch is first needed, at the least. The two and a cable are the look-ahead.
+    pub fn look_ahead(&self) -> (Femtos, Femtos) {
+        let early = self
+            .transmitters
+            .iter()
+            .map(|transmitter| transmitter.latency - CORE_PERIOD)
+            .min();
+        let late = self.receivers.iter().map(Receiver::patience).min();
+        (early.unwrap_or(0), late.unwrap_or(0))
+    }
+
+    /// The time of a switch that is the master, which is 0 at its first cycle's start.
     pub fn timebase(&self) -> Option<Timebase> {
         let core = self.domains[0].oscillator;
         Some(Timebase {
@@ -259,6 +285,7 @@ impl Switch {
             self.core_clocks += 1;
             if self.outputs.cycle_start {
                 self.first_cycle.get_or_insert(self.core_clocks);
+                self.cycle_starts.push(at);
             }
         }
     }

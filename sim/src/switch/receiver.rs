@@ -4,13 +4,11 @@
 //! the pins' clock, as through an elastic buffer. On RMII, CRS_DV rises early and toggles at the
 //! end, as far as the PHY's profile says.
 
-use crate::clock::{Femtos, NS, femtos};
-use crate::wire::Signal;
+use crate::clock::{Femtos, femtos};
+use crate::wire::{NIBBLE, Signal};
 use slotbar_hdl::PortInputs;
 use slotbar_plan::{Interface, Slotbar};
 use std::collections::VecDeque;
-
-const NIBBLE: Femtos = 40 * NS;
 
 pub(super) struct Receiver {
     pub inbox: VecDeque<Signal>,
@@ -39,6 +37,15 @@ impl Receiver {
             past_sfd: false,
             second: None,
         }
+    }
+
+    /// How long after a signal's time it is first needed here, at the least. The pins are set a clock
+    /// ahead, for a frame that can be moved by alignment and drift.
+    pub fn patience(&self) -> Femtos {
+        let ahead = self
+            .carrier_lead
+            .max(self.toggled_nibbles as Femtos * NIBBLE + NIBBLE);
+        self.latency - ahead - 2 * NIBBLE
     }
 
     /// Sets the pins that are to be sampled at `edge`.
@@ -78,6 +85,7 @@ impl Receiver {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::clock::NS;
     use slotbar_plan::Network;
 
     #[test]

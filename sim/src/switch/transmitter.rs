@@ -8,7 +8,7 @@ use slotbar_plan::{Interface, Slotbar};
 
 pub(super) struct Transmitter {
     pub outbox: Vec<Signal>,
-    latency: Femtos,
+    pub latency: Femtos,
     rmii: bool,
     in_frame: bool,
     /// On RMII, the first di-bit of the nibble and its edge.

@@ -1,5 +1,5 @@
 //! A switch with a clock, a sender and a recorder on each port. Times are nanoseconds from the
-//! start of the first cycle, and a symbol's time is that of the edge that samples it.
+//! start of the first cycle, or for a follower from its loading, and a symbol's time is that of the edge that samples it.
 
 use crate::frames::{self, Random, Symbol};
 use slotbar_hdl::{Counter, Hardware, Image, Inputs, Outputs, PortKind, Schedule, Size};
@@ -126,13 +126,14 @@ impl Bench {
         for (address, value) in Image::new(&hardware, schedule).unwrap().writes() {
             bench.write(address, value);
         }
-        while bench.cycle_starts_ns.is_empty() {
+        while bench.cycle_starts_ns.is_empty() && schedule.sync.upstream.is_none() {
             bench.step();
         }
         for clock in &mut bench.clocks {
             clock.next_ns -= bench.now_ns;
         }
-        (bench.now_ns, bench.cycle_starts_ns[0]) = (0.0, 0.0);
+        bench.now_ns = 0.0;
+        bench.cycle_starts_ns.fill(0.0);
         bench
     }
 

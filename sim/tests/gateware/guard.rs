@@ -1,8 +1,9 @@
 //! Green frames between red windows, in schedules that the planner made. These tests also hold the
 //! planner's data about the switch to the gateware.
 
-use crate::bench::Bench;
+use crate::bench::{Bench, Seen};
 use crate::frames::{self, between, station, symbol_ns, wire_ns};
+use crate::master;
 use slotbar_hdl::{Counter, Hardware, Schedule, Size, Window};
 use slotbar_plan::{Network, SwitchPlan, SwitchTiming};
 
@@ -63,9 +64,9 @@ impl Planned {
         reserved
     }
 
-    /// Offers port 1 more green frames than it can send. Gives how many it sent in the green gaps
-    /// after the first few, and how many fit there.
-    fn saturate(&self, length: usize, cycles: u64) -> (usize, usize) {
+    /// Offers port 1 more green frames than it can send, checks that nothing that it sends enters a
+    /// window, and gives what it sent.
+    fn flood(&self, length: usize, cycles: u64) -> Vec<Seen> {
         let ppm = [0.0, -100.0, 100.0, 0.0].repeat(2);
         let mut bench = Bench::with_errors(self.hardware, &self.schedule, length as u64, &ppm);
         let end_ns = (cycles * self.schedule.cycle_ns) as f64;
@@ -85,6 +86,14 @@ impl Planned {
             assert_eq!(clash, None, "{:?}: {from_ns} to {until_ns}", self.hardware);
             assert!(frames::has_good_fcs(&frame.bytes));
         }
+        seen.clone()
+    }
+
+    /// How many frames a flooded port 1 sends in its green gaps after the first few, and how many
+    /// fit there.
+    fn saturate(&self, length: usize, cycles: u64) -> (usize, usize) {
+        let (reserved, seen) = (self.reserved(cycles), self.flood(length, cycles));
+        let end_ns = (cycles * self.schedule.cycle_ns) as f64;
         let gaps = reserved.windows(2).map(|pair| (pair[0].1, pair[1].0));
         let gaps: Vec<_> = gaps
             .filter(|&(from, until)| from > 130_000.0 && until < end_ns)
@@ -204,6 +213,24 @@ fn a_red_frame_and_its_gap_stay_inside_the_planned_window() {
                     "{context}"
                 );
             }
+        }
+    }
+}
+
+#[test]
+fn sync_gets_through_a_saturated_egress_and_never_enters_a_window() {
+    for interface in INTERFACES {
+        // The gaps are just long enough for a Follow_Up, or for one long frame.
+        for (cycle_ns, bytes, length) in [(31_250, 200, 64), (250_007, 64, 1522)] {
+            let mut planned = planned(interface, 4, cycle_ns, &[&format!("bytes = {bytes}")]);
+            planned.schedule.sync.followers = vec![1];
+            let seen = planned.flood(length, 6_400_000 / cycle_ns);
+            let messages: Vec<_> = seen.iter().filter_map(master::kind).collect();
+            assert_eq!(
+                messages,
+                [master::SYNC, master::FOLLOW_UP].repeat(3),
+                "{interface}"
+            );
         }
     }
 }

@@ -6,6 +6,8 @@ mod frames;
 mod green;
 mod guard;
 mod load;
+mod master;
 mod red;
 mod registers;
+mod sync;
 mod table;

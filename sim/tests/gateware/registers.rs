@@ -52,18 +52,21 @@ fn registers_read_back_and_say_what_the_switch_is() {
     let mut bench = Bench::new(small(), &schedule(250_000, 4), 1);
     bench.inputs.ports[2].link_up = false;
     bench.run_for(100.0);
-    let values = Register::ALL
+    let control = Register::ALL
         .iter()
-        .map(|register| bench.read(register.address()));
+        .filter(|register| register.address() < 0x1000);
+    let values = control.map(|register| bench.read(register.address()));
     let expected = [
-        1, 4, 64, 64, 0b1011, 1, 1, 0xD090, 3, 0xD090, 3, 28_611, 1522,
+        1, 4, 64, 64, 0b1011, 1, 1, 1, 0xD090, 3, 0xD090, 3, 28_611, 1522,
     ];
     assert_eq!(values.collect::<Vec<_>>(), expected);
-    for register in Register::ALL {
+    bench.write(Register::Run.address(), 0);
+    for register in Register::ALL.iter().rev() {
         let before = bench.read(register.address());
         bench.write(register.address(), before ^ 1);
         let changed = bench.read(register.address()) != before;
         assert_eq!(changed, register.is_writable(), "{register:?}");
+        bench.write(register.address(), before);
     }
     assert_eq!(bench.read(0xF123), 0);
 }

@@ -24,7 +24,10 @@ impl Meter {
             return;
         }
         let (done, total) = (progress.done.0 as f64 / 1e6, progress.total.0 as f64 / 1e6);
-        let words = format!("simulated {done:.2} of {total:.2} ms");
+        let words = match progress.locked {
+            true => format!("simulated {done:.2} of {total:.2} ms"),
+            false => format!("waiting for lock: {done:.2} of about {total:.0} ms"),
+        };
         if !std::io::stderr().is_terminal() {
             self.due = Some(now + BETWEEN_LINES);
             return print::note(words);

@@ -32,6 +32,9 @@ pub struct Arguments {
     /// Chooses the clocks' errors and phases
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
+    /// Send the generated traffic from power-up, while the switches get their lock
+    #[arg(long)]
+    early_traffic: bool,
     /// Write the pins and phases, and a GTKWave save file beside them
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
@@ -60,6 +63,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Engine::Native => EngineKind::Native,
     };
     options.seed = arguments.seed;
+    options.early_traffic = arguments.early_traffic;
     options.vcd.clone_from(&arguments.vcd);
     options.pcap.clone_from(&arguments.pcap);
 
@@ -79,13 +83,19 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .streams
         .iter()
         .filter(|stream| !stream.kept_its_plan());
-    let names: Vec<_> = failed.map(|stream| stream.name.as_str()).collect();
-    if names.is_empty() {
+    let adrift = report
+        .sync
+        .followers
+        .iter()
+        .filter(|f| f.max_offset > f.planned_offset || f.lock_losses > 0);
+    let failed = failed.map(|stream| format!("frames of {} were lost or late", stream.name));
+    let adrift = adrift.map(|follower| format!("{} did not keep the master's time", follower.name));
+    let faults: Vec<_> = failed.chain(adrift).collect();
+    if faults.is_empty() {
         return Ok(());
     }
-    let cause = format!(
-        "scheduled frames were lost, or outside their plan: {}",
-        names.join(", ")
-    );
-    Err(Failure::new(Status::Fails, cause))
+    Err(Failure::new(
+        Status::Fails,
+        format!("the plan was not kept: {}", faults.join("; ")),
+    ))
 }

@@ -8,6 +8,16 @@ pub fn lines(report: &Report) -> Vec<String> {
         "simulated {} from lock with seed {}, at {} clocks a second",
         report.time, report.seed, report.clocks_per_second
     )];
+    if !report.sync.followers.is_empty() {
+        lines.push(format!("lock after {}", report.sync.lock));
+        lines.push("\nswitch\toff the master\tplanned\tcable as measured".into());
+    }
+    for f in &report.sync.followers {
+        lines.push(format!(
+            "{}\t{}\t{}\t{}",
+            f.name, f.max_offset, f.planned_offset, f.link_delay
+        ));
+    }
     if !report.streams.is_empty() {
         lines.push(
             "\nstream\tsent\treceived\tlatency\tplanned\tjitter\tplanned\tin a switch".into(),
@@ -39,7 +49,13 @@ pub fn lines(report: &Report) -> Vec<String> {
         .counters
         .iter()
         .filter(|counter| kept_back.contains(&counter.reason));
-    counters("rightly not forwarded", kept_back, &mut lines);
+    if report
+        .traffic
+        .iter()
+        .any(|traffic| traffic.replay.is_some())
+    {
+        counters("rightly not forwarded", kept_back, &mut lines);
+    }
     lines
 }
 

@@ -1,0 +1,137 @@
+//! One simulation from power-up to report: load the table, measure, let the last frames arrive,
+//! and read the counters.
+
+mod phases;
+mod readout;
+
+use crate::Error;
+use crate::clock::{Femtos, NS};
+use crate::engine::EngineKind;
+use crate::report::Report;
+use crate::world::World;
+use slotbar_plan::{Nanos, Network, Plan};
+use std::path::PathBuf;
+use std::time::Instant;
+
+const DEFAULT_TIME: Nanos = Nanos(2_000_000);
+
+/// The longest time that femtoseconds can count with room to spare.
+const LONGEST_TIME: Nanos = Nanos(1_000_000_000_000);
+
+/// From power-up until the switches have cleared their memories.
+pub(crate) const WAKE_UP: Femtos = 40_000 * NS;
+
+/// How to run a simulation.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// For how long to send, from lock. With none it is 2 ms, or longer if that is needed to send
+    /// every stream once and every capture whole.
+    pub time: Option<Nanos>,
+    /// What steps the gateware.
+    pub engine: EngineKind,
+    /// Chooses each clock's error and phase, and each PHY's latency within its range.
+    pub seed: u64,
+    /// Generated traffic also runs while the switches get their lock. Those frames are not counted
+    /// as sent or received, though the switches count what they drop of them.
+    pub early_traffic: bool,
+    /// Where to write the pins.
+    pub vcd: Option<PathBuf>,
+    /// Where to write the frames.
+    pub pcap: Option<PathBuf>,
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Every switch has its lock.
+    pub locked: bool,
+    /// The time simulated since then, or until then since power-up.
+    pub done: Nanos,
+    /// About how much there is to do.
+    pub total: Nanos,
+}
+
+/// Simulates `network` under `plan`, which must be its own, and calls `progress` as it goes.
+pub fn simulate(
+    network: &Network,
+    plan: &Plan,
+    options: &Options,
+    progress: &mut (dyn FnMut(Progress) + Send),
+) -> Result<Report, Error> {
+    if let Some(time) = options
+        .time
+        .filter(|time| !(Nanos(1)..=LONGEST_TIME).contains(time))
+    {
+        let cause =
+            format!("cannot simulate for {time}; the time must be above 0 and at most 1000 s");
+        return Err(Error::Unsupported(cause));
+    }
+    let mut run = Run {
+        network,
+        plan,
+        world: World::new(network, plan, options)?,
+        progress,
+        total: options.time.unwrap_or(DEFAULT_TIME),
+    };
+    let began = Instant::now();
+    // On a thread of the pool, each round is handed out without a sleep.
+    let (time, (drops, counters), sync) = rayon::scope(|_| {
+        let origin = run.lock()?;
+        let time = run.measure(origin, options.time)?;
+        run.drain()?;
+        Ok::<_, Error>((time, run.counters()?, run.sync()?))
+    })?;
+    let world = &mut run.world;
+    world.finish_files()?;
+
+    let traffic = world
+        .tally
+        .traffic_reports(std::mem::take(&mut world.replays));
+    let images = world.images.iter().zip(&plan.switches);
+    let named = images.flat_map(|(image, switch)| {
+        image
+            .warnings()
+            .iter()
+            .map(|w| format!("{}: {w}", switch.name))
+    });
+    let mut warnings: Vec<_> = named.collect();
+    let clocks: i64 = world.switches.iter().map(|switch| switch.core_clocks).sum();
+    for report in &traffic {
+        if let Some(replay) = report
+            .replay
+            .as_ref()
+            .filter(|replay| report.sent < replay.frames)
+        {
+            let cause = match options.time {
+                Some(_) => "the time ran out; leave --time out to replay all",
+                None => "its sender had no room for the next",
+            };
+            warnings.push(format!(
+                "only {} of the {} frames of {} were sent: {cause}",
+                report.sent, replay.frames, replay.file
+            ));
+        }
+    }
+    Ok(Report {
+        engine: options.engine,
+        seed: options.seed,
+        time,
+        clocks_per_second: (clocks as f64 / began.elapsed().as_secs_f64()) as u64,
+        streams: world.tally.stream_reports(plan),
+        traffic,
+        drops,
+        counters,
+        sync,
+        warnings,
+    })
+}
+
+struct Run<'a> {
+    network: &'a Network,
+    plan: &'a Plan,
+    world: World<'a>,
+    progress: &'a mut (dyn FnMut(Progress) + Send),
+    total: Nanos,
+}

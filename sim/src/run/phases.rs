@@ -1,0 +1,193 @@
+//! The phases of a run: getting lock, measuring, and letting the last frames arrive.
+
+use super::{DEFAULT_TIME, Progress, Run, WAKE_UP};
+use crate::Error;
+use crate::clock::{Femtos, NS, femtos, nanos};
+use crate::world::World;
+use slotbar_plan::{DeviceKind, MAX_FRAME_BYTES, Nanos, TrafficSource};
+
+/// The round while a lone master's first cycle is awaited. It is shorter than any PHY's latency, so
+/// a frame that is due at that very moment is still on time.
+const SHORT_ROUND: Femtos = 40 * NS;
+
+/// More than a round, and than the devices send ahead.
+const NOTICE: Nanos = Nanos(3000);
+
+/// About how long followers take to lock: this, or so many of a slow master's intervals.
+const USUAL_LOCK: Nanos = Nanos(50_000_000);
+const USUAL_LOCK_INTERVALS: u32 = 6;
+
+impl Run<'_> {
+    pub(super) fn run_while(
+        &mut self,
+        limit: Femtos,
+        condition: impl Fn(&World) -> bool,
+    ) -> Result<(), Error> {
+        while condition(&self.world) {
+            self.world.advance(limit)?;
+            let locked = self.world.tally.counting;
+            let done = nanos(self.world.now - if locked { self.world.tally.start } else { 0 })
+                .max(Nanos(0));
+            (self.progress)(Progress {
+                locked,
+                done,
+                total: self.total.max(done),
+            });
+        }
+        Ok(())
+    }
+
+    /// Has the standard devices that will receive generated traffic say where they are.
+    fn greet(&mut self) -> Result<(), Error> {
+        let network = self.network;
+        let generated = network
+            .traffic
+            .iter()
+            .filter(|t| matches!(t.source, TrafficSource::Generated(_)));
+        let receivers: Vec<_> = generated.filter_map(|traffic| traffic.to).collect();
+        let mut greetings = 0;
+        for (node, device) in &mut self.world.devices {
+            if network
+                .device(*node)
+                .is_some_and(|d| d.kind == DeviceKind::Standard)
+                && receivers.contains(node)
+            {
+                device.greet(WAKE_UP);
+                greetings += 1;
+            }
+        }
+        // Each greeting is stored, and then queues behind the others.
+        let greeted = WAKE_UP + femtos(Nanos(8000) * (greetings + greetings.min(1)));
+        self.world.tally.start = greeted;
+        self.run_while(Femtos::MAX, |world| world.now < greeted)
+    }
+
+    /// Runs from power-up until every switch has started a cycle, and starts the measurement with
+    /// the first cycle that it still can. It gives that cycle's start by the network's time.
+    pub(super) fn lock(&mut self) -> Result<Nanos, Error> {
+        let (network, plan) = (self.network, self.plan);
+        let slow = network
+            .master
+            .and_then(|master| network.device(master))
+            .map(|_| network.sync_interval);
+        self.total = USUAL_LOCK.max(slow.unwrap_or_default() * USUAL_LOCK_INTERVALS);
+        self.greet()?;
+        for (switch, image) in self.world.switches.iter_mut().zip(&self.world.images) {
+            switch.load(image);
+        }
+        let followers = plan.switches.iter().any(|switch| switch.upstream.is_some());
+        let cycles = network
+            .streams
+            .iter()
+            .fold(1, |cycles, stream| num_integer::lcm(cycles, stream.every));
+        let waited = self.total * 6
+            + network.cycle * cycles.min(2_000_000_000 / network.cycle.0 as u32 + 1) * 2;
+        let unlocked = |world: &World| {
+            world
+                .timekeeping
+                .iter()
+                .position(|kept| kept.first_cycle.is_none())
+        };
+        let limit = if followers { Femtos::MAX } else { SHORT_ROUND };
+        self.run_while(limit, |world| {
+            unlocked(world).is_some() && world.now < femtos(waited)
+        })?;
+
+        let world = &mut self.world;
+        let (None, Some(timebase)) = (unlocked(world), world.timebase()) else {
+            let switch = plan.switches[unlocked(world).unwrap_or(0)].name.clone();
+            return Err(Error::NoLock { switch, waited });
+        };
+        let cycles = (timebase.read(world.now) + NOTICE).0 / network.cycle.0 + 1;
+        let origin = Nanos(if followers {
+            cycles * network.cycle.0
+        } else {
+            0
+        });
+        (world.tally.start, world.tally.counting) = (timebase.when(origin), true);
+        for (_, device) in &mut world.devices {
+            device.sources.iter_mut().for_each(|source| source.rewind());
+            for sender in &mut device.senders {
+                sender.next = origin + Nanos((sender.next - origin).0.rem_euclid(sender.period.0));
+            }
+        }
+        Ok(origin)
+    }
+
+    /// The longest that a stream's frame is on its way.
+    fn longest_flight(&self) -> Femtos {
+        let latency = self.plan.streams.iter().map(|stream| stream.latency).max();
+        femtos(latency.unwrap_or_default() + self.network.margin + NOTICE)
+    }
+
+    /// The longest that an ordinary frame can be on its way, if each switch makes it wait for the
+    /// longest gap, for a Sync and for another frame.
+    fn longest_wait(&self) -> Femtos {
+        let waits = self.plan.switches.iter().map(|switch| {
+            let waits = switch
+                .ports
+                .iter()
+                .filter_map(|port| Some(port.period - *port.green_gaps.iter().max()?));
+            let cycle = self.network.cycle.min(Nanos::of_bytes(3 * MAX_FRAME_BYTES));
+            waits.max().map_or(0, |wait| femtos(wait + cycle))
+        });
+        let switches = (self.plan.switches.len() + self.world.foreigns.len()) as u32;
+        waits.sum::<Femtos>() + femtos(Nanos::of_bytes(MAX_FRAME_BYTES + 100) * (1 + 2 * switches))
+    }
+
+    /// Sends from `origin` for `time`, or for as long as it takes, and gives that time.
+    pub(super) fn measure(&mut self, origin: Nanos, time: Option<Nanos>) -> Result<Nanos, Error> {
+        let devices = || self.world.devices.iter().map(|(_, device)| device);
+        let every_stream = devices()
+            .flat_map(|device| &device.senders)
+            .map(|sender| sender.next - origin)
+            .max();
+        let mut length =
+            time.unwrap_or(DEFAULT_TIME.max(every_stream.unwrap_or_default() + Nanos(1)));
+        let replaying = |world: &World| {
+            world
+                .devices
+                .iter()
+                .flat_map(|(_, device)| &device.sources)
+                .any(|s| s.is_replaying())
+        };
+        self.total = length;
+        if time.is_none() && replaying(&self.world) {
+            let last_due = devices()
+                .flat_map(|device| &device.sources)
+                .map(|source| source.last_due())
+                .max();
+            let periods = self
+                .network
+                .streams
+                .iter()
+                .map(|stream| self.network.cycle * stream.every);
+            let (last_due, patience) = (
+                last_due.unwrap_or(0),
+                self.longest_wait() + femtos(periods.max().unwrap_or_default()),
+            );
+            self.total = length.max(nanos(last_due));
+            self.run_while(Femtos::MAX, |world| {
+                let progressed = world.tally.last_replayed.max(world.tally.start + last_due);
+                replaying(world) && world.now < progressed + patience
+            })?;
+            length = length.max(nanos(self.world.now - self.world.tally.start) + NOTICE * 2);
+        }
+        self.world.tally.until = Some(origin + length);
+        if let Some(timebase) = self.world.timebase() {
+            self.world.tally.end = timebase.when(origin + length);
+        }
+        self.run_while(Femtos::MAX, |world| world.now < world.tally.end)?;
+        Ok(length)
+    }
+
+    /// Runs until every counted frame has arrived or is lost.
+    pub(super) fn drain(&mut self) -> Result<(), Error> {
+        let (flight, wait) = (self.longest_flight(), self.longest_wait());
+        self.run_while(Femtos::MAX, |world| {
+            let waiting =
+                world.tally.awaits_traffic() && world.now < world.tally.last_ordinary + wait;
+            waiting || world.now < world.tally.end + flight
+        })
+    }
+}

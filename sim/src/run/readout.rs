@@ -1,0 +1,121 @@
+//! Reads the switches' counters and the state of their clocks, at the end of a run.
+
+use super::Run;
+use crate::Error;
+use crate::clock::{Femtos, nanos};
+use crate::report::{CounterReport, FollowerReport, SyncReport};
+use slotbar_hdl::{Counter, Register};
+use slotbar_plan::Nanos;
+
+impl Run<'_> {
+    /// For each switch, the 32 bits at each of the addresses that `wanted` gives for its ports.
+    fn read(&mut self, wanted: impl Fn(usize) -> Vec<u16>) -> Result<Vec<Vec<u32>>, Error> {
+        for (switch, planned) in self.world.switches.iter_mut().zip(&self.plan.switches) {
+            for address in wanted(planned.ports.len()) {
+                switch.bus.ask(address);
+            }
+        }
+        self.run_while(Femtos::MAX, |world| {
+            world.switches.iter().any(|switch| !switch.bus.is_idle())
+        })?;
+        Ok(self
+            .world
+            .switches
+            .iter_mut()
+            .map(|switch| switch.bus.answers())
+            .collect())
+    }
+
+    /// The counters that are not zero: those of losses, and the others.
+    pub(super) fn counters(&mut self) -> Result<(Vec<CounterReport>, Vec<CounterReport>), Error> {
+        let all = |ports| {
+            (0..ports)
+                .flat_map(|port| Counter::ALL.iter().map(move |c| c.address(port)))
+                .collect()
+        };
+        let (mut drops, mut others) = (Vec::new(), Vec::new());
+        for (switch, mut values) in self.plan.switches.iter().zip(self.read(all)?) {
+            for (port, values) in values.chunks_mut(Counter::ALL.len()).enumerate() {
+                // The switch also counts the windows from before and after the devices were sending.
+                let due = self.world.tally.frames_due(switch, port);
+                values[Counter::RedMissed as usize] =
+                    due.saturating_sub(values[Counter::RedSent as usize].into()) as u32;
+                for (counter, &count) in Counter::ALL
+                    .iter()
+                    .zip(&*values)
+                    .filter(|&(_, &count)| count > 0)
+                {
+                    let list = if counter.is_loss() {
+                        &mut drops
+                    } else {
+                        &mut others
+                    };
+                    list.push(CounterReport {
+                        switch: switch.name.clone(),
+                        port,
+                        reason: counter.name(),
+                        meaning: counter.meaning(),
+                        count,
+                    });
+                }
+            }
+        }
+        for (node, foreign) in &self.world.foreigns {
+            for (port, egress) in foreign
+                .egresses
+                .iter()
+                .enumerate()
+                .filter(|(_, egress)| egress.dropped > 0)
+            {
+                let (reason, meaning) = match egress.is_hub() {
+                    true => ("collision", "frames that met another at this port of a hub"),
+                    false => (
+                        Counter::TxQueueFull.name(),
+                        "frames that found the model's queue full",
+                    ),
+                };
+                drops.push(CounterReport {
+                    switch: self.network.node(*node).name.clone(),
+                    port,
+                    reason,
+                    meaning,
+                    count: egress.dropped,
+                });
+            }
+        }
+        Ok((drops, others))
+    }
+
+    pub(super) fn sync(&mut self) -> Result<SyncReport, Error> {
+        let values = self.read(|_| {
+            [Register::LinkDelay, Register::LockLosses]
+                .map(Register::address)
+                .into()
+        })?;
+        let kept = &self.world.timekeeping;
+        let all = self.plan.switches.iter().zip(kept).zip(values);
+        let followers = all.filter(|((switch, _), _)| switch.upstream.is_some());
+        let followers = followers.map(|((switch, kept), values)| FollowerReport {
+            name: switch.name.clone(),
+            max_offset: nanos(kept.max_offset),
+            planned_offset: switch.sync_error,
+            link_delay: Nanos((values[0] as i32).into()),
+            lock_losses: values[1] as u16,
+        });
+        let followers: Vec<_> = followers.collect();
+        Ok(SyncReport {
+            lock: nanos(
+                kept.iter()
+                    .filter_map(|kept| kept.first_cycle)
+                    .max()
+                    .unwrap_or(0),
+            ),
+            max_offset: followers
+                .iter()
+                .map(|follower| follower.max_offset)
+                .max()
+                .unwrap_or_default(),
+            followers,
+        })
+    }
+}

@@ -1,0 +1,238 @@
+//! Makes the models of a planned network.
+
+use super::{Model, Timekeeping, Wire, World};
+use crate::clock::{Femtos, NS, Oscillator, femtos};
+use crate::device::{Device, Replay, Sender, Source};
+use crate::foreign::Foreign;
+use crate::record::{PcapRecorder, VcdRecorder};
+use crate::run::{Options, WAKE_UP};
+use crate::switch::{CORE_PERIOD, Parts, Switch};
+use crate::tally::Tally;
+use crate::wire::{Decoder, NIBBLE};
+use crate::{Error, addresses, configure, engine};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use slotbar_hdl::Size;
+use slotbar_plan::{End, Interface, Nanos, Network, NodeId, Plan, Role, TrafficSource};
+
+/// The round where there is one slotbar switch, which has nobody to wait for.
+const LONE_ROUND: Femtos = 2000 * NS;
+
+/// A master that is a device keeps a time like the present's: some day in 2027.
+const DEVICE_EPOCH: Nanos = Nanos(1_800_000_000_000_000_000);
+const DAY: i64 = 86_400_000_000_000;
+
+/// The master, if everything that has a cable is joined to it.
+fn master(network: &Network) -> Result<NodeId, Error> {
+    let master = network.master.ok_or_else(|| {
+        Error::Unsupported(
+            "sim runs the gateware of slotbar switches, and this network has none".into(),
+        )
+    })?;
+    let mut joined = vec![false; network.nodes.len()];
+    for node in network
+        .ends(master)
+        .flat_map(|end| network.beyond(end))
+        .chain([master])
+    {
+        joined[node.0] = true;
+    }
+    let idle_device =
+        |node: &slotbar_plan::Node| matches!(node.role, Role::Device(_)) && node.ports[0].is_none();
+    match network
+        .nodes
+        .iter()
+        .zip(joined)
+        .find(|(node, joined)| !joined && !idle_device(node))
+    {
+        None => Ok(master),
+        Some((node, _)) => Err(Error::Unsupported(format!(
+            "sim runs one network on one time, and no cables lead from {} to the master, {}",
+            node.name,
+            network.node(master).name
+        ))),
+    }
+}
+
+fn is_mii(network: &Network, end: End) -> bool {
+    matches!(network.node(end.node).role, Role::Slotbar(slotbar) if slotbar.interface == Interface::Mii)
+}
+
+impl<'a> World<'a> {
+    pub fn new(network: &'a Network, plan: &'a Plan, options: &Options) -> Result<Self, Error> {
+        let master = master(network)?;
+        let mut random = ChaCha8Rng::seed_from_u64(options.seed);
+        let (mut models, mut parts, mut clocks) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut devices, mut foreigns) = (Vec::new(), Vec::new());
+        for (node, described) in (0..).map(NodeId).zip(&network.nodes) {
+            models.push(match &described.role {
+                Role::Slotbar(slotbar) => {
+                    parts.push(Parts::new(slotbar, described.ports.len(), &mut random));
+                    Model::Switch(parts.len() - 1)
+                }
+                Role::Device(device) => {
+                    let on_mii = network
+                        .partner(End { node, port: 0 })
+                        .is_some_and(|end| is_mii(network, end));
+                    let clock =
+                        Oscillator::new(if on_mii { NIBBLE } else { CORE_PERIOD }, &mut random);
+                    clocks.push(clock);
+                    devices.push((node, Device::new(device.mac, clock)));
+                    Model::Device(devices.len() - 1)
+                }
+                _ => {
+                    foreigns.push((node, Foreign::new(network, plan, node)?));
+                    Model::Foreign(foreigns.len() - 1)
+                }
+            });
+        }
+        if let Model::Device(index) = models[master.0] {
+            let reading = DEVICE_EPOCH + Nanos(random.random_range(0..DAY));
+            // By then the switches have measured their cables, and can use it.
+            let first_sync = WAKE_UP + femtos(Nanos(6_000_000));
+            devices[index]
+                .1
+                .lead(reading, network.sync_interval, first_sync);
+        }
+
+        let directions = network.links.iter().flat_map(|link| {
+            [[0, 1], [1, 0]].map(|[from, to]| Wire {
+                from: link.ends[from],
+                to: link.ends[to],
+                delay: femtos(link.delay),
+                decoder: Decoder::default(),
+            })
+        });
+        let mut world = Self {
+            plan,
+            now: 0,
+            round: LONE_ROUND,
+            switches: Vec::new(),
+            images: Vec::new(),
+            timekeeping: vec![Timekeeping::default(); parts.len()],
+            devices,
+            foreigns,
+            tally: Tally::new(network),
+            replays: Vec::new(),
+            master: models[master.0],
+            models,
+            wires: directions.collect(),
+            pcap: None,
+            vcd: None,
+        };
+        let settings = plan
+            .switches
+            .iter()
+            .map(|switch| configure(network, switch, Size::Ecp5));
+        let settings = settings.collect::<Result<Vec<_>, _>>()?;
+        world.add_senders(network, options)?;
+        let names = world.wires.iter().map(|wire| {
+            [wire.from, wire.to]
+                .map(|end| network.end_name(end))
+                .join(" -> ")
+        });
+        world.pcap = options
+            .pcap
+            .as_ref()
+            .map(|path| PcapRecorder::create(path, names))
+            .transpose()?;
+        world.vcd = options
+            .vcd
+            .as_ref()
+            .map(|path| VcdRecorder::create(path, network))
+            .transpose()?;
+
+        for (((node, slotbar), own), (hardware, image)) in
+            network.slotbars().zip(&parts).zip(settings)
+        {
+            // An MII receive clock follows a partner that sends by a nibble clock.
+            let partner_clock = |end| {
+                let wire = world.wires.iter().find(|wire| wire.to == end)?;
+                let clock = match world.models[wire.from.node.0] {
+                    Model::Device(index) => clocks[index],
+                    Model::Switch(index) if is_mii(network, wire.from) => {
+                        parts[index].wire_clock(wire.from.port)
+                    }
+                    _ => Oscillator::new(NIBBLE, &mut random),
+                };
+                Some(clock.delayed(wire.delay))
+            };
+            let partners: Vec<_> = network.ends(node).map(partner_clock).collect();
+            let engine = engine::open(options.engine, &hardware, None)?;
+            world.switches.push(Switch::new(
+                engine,
+                slotbar,
+                own,
+                &partners,
+                world.vcd.is_some(),
+            ));
+            world.images.push(image);
+        }
+        if world.switches.len() > 1 {
+            world.round = world.look_ahead().min(LONE_ROUND);
+        }
+        Ok(world)
+    }
+
+    /// The least time from a signal leaving one slotbar switch until another needs it.
+    fn look_ahead(&self) -> Femtos {
+        let is_device = |end: End| matches!(self.models[end.node.0], Model::Device(_));
+        let trunks = self
+            .wires
+            .iter()
+            .filter(|wire| !is_device(wire.from) && !is_device(wire.to));
+        let cable = trunks.map(|wire| wire.delay).min();
+        let early = self
+            .switches
+            .iter()
+            .map(|switch| switch.look_ahead().0)
+            .min();
+        let late = self
+            .switches
+            .iter()
+            .map(|switch| switch.look_ahead().1)
+            .min();
+        [early, cable, late].into_iter().flatten().sum()
+    }
+
+    fn device(&mut self, node: NodeId) -> &mut Device {
+        let Model::Device(index) = self.models[node.0] else {
+            unreachable!("only devices send");
+        };
+        &mut self.devices[index].1
+    }
+
+    /// Gives each device its streams and its traffic.
+    fn add_senders(&mut self, network: &Network, options: &Options) -> Result<(), Error> {
+        for (index, (stream, planned)) in network.streams.iter().zip(&self.plan.streams).enumerate()
+        {
+            self.device(stream.from).senders.push(Sender {
+                index,
+                to: addresses::of_stream(network, index),
+                bytes: stream.bytes,
+                period: network.cycle * stream.every,
+                next: planned.send,
+                number: 0,
+            });
+        }
+        for (index, traffic) in network.traffic.iter().enumerate() {
+            let (source, report) = match &traffic.source {
+                TrafficSource::Generated(bytes) => {
+                    let to = addresses::of_device(network, traffic.to);
+                    let mut source =
+                        Source::generated(index, to, *bytes, traffic.load.unwrap_or(1.0));
+                    source.warms_up = options.early_traffic;
+                    (source, None)
+                }
+                TrafficSource::Capture(path) => {
+                    let replay = Replay::new(path, traffic.load, network, self.plan)?;
+                    (Source::replayed(index, replay.frames), Some(replay.report))
+                }
+                other => return Err(Error::Unsupported(format!("sim cannot send {other:?}"))),
+            };
+            self.device(traffic.from).sources.push(source);
+            self.replays.push(report);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,179 @@
+//! The switches, the devices and the cables between them, moved on in rounds.
+//!
+//! Within a round the slotbar switches run side by side on all cores. That is exact, because a
+//! round is shorter than the time from one switch's pins through two PHYs and a cable to the next's.
+
+mod build;
+
+use crate::Error;
+use crate::clock::{Femtos, NS, Timebase};
+use crate::device::Device;
+use crate::foreign::Foreign;
+use crate::record::{PcapRecorder, VcdRecorder};
+use crate::report::ReplayReport;
+use crate::switch::Switch;
+use crate::tally::Tally;
+use crate::wire::Decoder;
+use rayon::prelude::*;
+use slotbar_hdl::Image;
+use slotbar_plan::{End, Nanos, NodeId, Plan};
+
+/// How far ahead of the slotbar switches the models run. It is more than a PHY looks ahead.
+const MODEL_LEAD: Femtos = 200 * NS;
+
+/// Where a node's model is.
+#[derive(Clone, Copy)]
+enum Model {
+    Switch(usize),
+    Device(usize),
+    Foreign(usize),
+}
+
+/// One direction of a cable.
+struct Wire {
+    from: End,
+    to: End,
+    delay: Femtos,
+    decoder: Decoder,
+}
+
+/// How a slotbar switch has kept time.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Timekeeping {
+    pub first_cycle: Option<Femtos>,
+    pub max_offset: Femtos,
+}
+
+pub(crate) struct World<'a> {
+    plan: &'a Plan,
+    pub now: Femtos,
+    /// The longest that a round may be.
+    pub round: Femtos,
+    /// In the order of the plan's switches, like the two lists after it.
+    pub switches: Vec<Switch>,
+    pub images: Vec<Image>,
+    pub timekeeping: Vec<Timekeeping>,
+    pub devices: Vec<(NodeId, Device)>,
+    pub foreigns: Vec<(NodeId, Foreign)>,
+    pub tally: Tally<'a>,
+    pub replays: Vec<Option<ReplayReport>>,
+    /// By node.
+    models: Vec<Model>,
+    master: Model,
+    wires: Vec<Wire>,
+    pcap: Option<PcapRecorder>,
+    vcd: Option<VcdRecorder>,
+}
+
+impl World<'_> {
+    /// The network's time, once the master has one.
+    pub fn timebase(&self) -> Option<Timebase> {
+        match self.master {
+            Model::Switch(index) => self.switches[index].timebase(),
+            Model::Device(index) => self.devices[index].1.timebase(),
+            Model::Foreign(_) => None,
+        }
+    }
+
+    /// Moves everything on by one round, or by `limit` if that is shorter.
+    pub fn advance(&mut self, limit: Femtos) -> Result<(), Error> {
+        self.now += self.round.min(limit);
+        let (now, timebase) = (self.now, self.timebase());
+        if let Some(timebase) = &timebase {
+            for (_, device) in &mut self.devices {
+                device.advance(now + MODEL_LEAD, timebase, &mut self.tally);
+            }
+        }
+        loop {
+            self.carry();
+            let sent = self
+                .foreigns
+                .iter_mut()
+                .map(|(_, foreign)| foreign.advance(now + MODEL_LEAD, timebase.as_ref()));
+            if sent.filter(|&sent| sent).count() == 0 {
+                break;
+            }
+        }
+        match &mut self.switches[..] {
+            [lone] => lone.advance(now),
+            switches => switches
+                .par_iter_mut()
+                .for_each(|switch| switch.advance(now)),
+        }
+        self.observe();
+        if let Some(vcd) = &mut self.vcd {
+            let traces = self
+                .switches
+                .iter_mut()
+                .enumerate()
+                .flat_map(|(index, switch)| {
+                    switch
+                        .trace
+                        .iter_mut()
+                        .flat_map(|trace| trace.drain(..))
+                        .map(move |sample| (index, sample))
+                });
+            let mut samples: Vec<_> = traces.collect();
+            samples.sort_by_key(|(_, sample)| sample.at);
+            samples
+                .iter()
+                .try_for_each(|(index, sample)| vcd.add(*index, sample))?;
+        }
+        self.pcap.as_mut().map_or(Ok(()), |pcap| pcap.flush(now))
+    }
+
+    /// Notes the red frames and the cycles of the last round.
+    fn observe(&mut self) {
+        let (timebase, cycle) = (self.timebase(), self.plan.cycle.0);
+        for ((switch, planned), kept) in self
+            .switches
+            .iter_mut()
+            .zip(&self.plan.switches)
+            .zip(&mut self.timekeeping)
+        {
+            for crossing in switch.crossings() {
+                self.tally.crossed(planned, &crossing);
+            }
+            for at in switch.cycle_starts.drain(..) {
+                kept.first_cycle.get_or_insert(at);
+                if let Some(timebase) = timebase.filter(|_| self.tally.counting) {
+                    let nearest = Nanos((timebase.read(at).0 + cycle / 2) / cycle * cycle);
+                    kept.max_offset = kept.max_offset.max((at - timebase.when(nearest)).abs());
+                }
+            }
+        }
+    }
+
+    /// Takes what has been sent along the cables.
+    fn carry(&mut self) {
+        for (index, wire) in self.wires.iter_mut().enumerate() {
+            let signals = std::mem::take(match self.models[wire.from.node.0] {
+                Model::Switch(i) => self.switches[i].outbox(wire.from.port),
+                Model::Device(i) => &mut self.devices[i].1.outbox,
+                Model::Foreign(i) => &mut self.foreigns[i].1.egresses[wire.from.port].outbox,
+            });
+            for mut signal in signals {
+                let frame = wire.decoder.push(signal);
+                if let (Some(frame), Some(pcap)) = (&frame, &mut self.pcap) {
+                    pcap.add(index, frame.clone());
+                }
+                signal.at += wire.delay;
+                match self.models[wire.to.node.0] {
+                    Model::Switch(i) => self.switches[i].receive(wire.to.port, signal),
+                    Model::Foreign(i) => self.foreigns[i].1.receive(wire.to.port, signal),
+                    Model::Device(i) => {
+                        if let Some(frame) = frame.map(|frame| frame.delayed(wire.delay)) {
+                            self.tally.received(wire.to.node, &frame);
+                            self.devices[i].1.hear(&frame);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn finish_files(&mut self) -> Result<(), Error> {
+        self.pcap.take().map_or(Ok(()), PcapRecorder::finish)?;
+        self.vcd.take().map_or(Ok(()), VcdRecorder::finish)
+    }
+}
