@@ -7,7 +7,7 @@ use slotbar_sim::engine::{EngineKind, open};
 use std::collections::VecDeque;
 
 const PORTS: usize = 4;
-const CLOCKS: usize = 3600;
+const CLOCKS: usize = 5000;
 
 /// Receive pins for one clock: valid, error and data.
 type Pins = (bool, bool, u8);
@@ -16,7 +16,15 @@ type Pins = (bool, bool, u8);
 fn frame(from: usize, bits: usize, random: &mut impl Rng) -> Vec<Pins> {
     let to = [[0xFF; 6], [2, 0, 0, 0, 0, random.random_range(0..4)]][random.random_range(0..2)];
     let mut bytes = [to, [2, 0, 0, 0, 0, from as u8]].concat();
-    bytes.resize_with(random.random_range(58..72), || random.random());
+    if from == 1 {
+        // A peer delay request, which sets the synchronisation to work.
+        bytes[..6].copy_from_slice(&[1, 0x80, 0xC2, 0, 0, 0x0E]);
+        bytes.extend([0x88, 0xF7, 0x12, 2, 0, 54, 0]);
+        bytes.resize_with(68, || random.random());
+    }
+    bytes.resize_with(random.random_range(58..72).max(bytes.len()), || {
+        random.random()
+    });
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     let preamble = vec![0x55; [7, 7, 0, 3][random.random_range(0..4)]];
     let whole = preamble.into_iter().chain([0xD5]).chain(bytes);
@@ -53,6 +61,7 @@ fn compare(kind: PortKind) {
     let mut queues = vec![VecDeque::new(); PORTS];
     let (mut inputs, mut outputs) = (Inputs::default(), Outputs::default());
     let (mut red_symbols, mut green_symbols, mut counted) = (0, 0, 0);
+    let mut sent_on_1 = Vec::new();
     // Four steps to a core clock. The ports' clocks lie in different phases of it.
     for step in 0..4 * CLOCKS {
         inputs.clk = step % 4 >= 2;
@@ -82,6 +91,9 @@ fn compare(kind: PortKind) {
         }
         outputs = verilator.step(&inputs);
         assert_eq!(native.step(&inputs), outputs, "{kind:?}, step {step}");
+        if step % (2 * bits) == 0 {
+            sent_on_1.push(outputs.ports[1].txd);
+        }
         for port in outputs.ports.iter().filter(|port| port.tx_en) {
             *(if port.egress_phase == 2 {
                 &mut red_symbols
@@ -90,6 +102,10 @@ fn compare(kind: PortKind) {
             }) += 1;
         }
     }
+    let answered = sent_on_1
+        .windows(16 / bits)
+        .any(|s| s.iter().rfold(0, |n, &s| n << bits | u32::from(s)) == 0xF788);
+    assert!(answered, "no request was answered");
     assert!(red_symbols > 1000 && green_symbols > 4000 && counted > 0);
 }
 

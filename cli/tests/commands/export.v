@@ -10,11 +10,11 @@ module bench;
     reg [1:0] rxd = 0;
     wire [3:0] tx_en;
     wire [7:0] txd;
-    wire cycle_start, uart_tx;
+    wire cycle_start, uart_tx, locked;
     `define PORT(n, ref_clk, dv, d, er, link, en, t, clock) .ref_clk(clock), .dv(crs_dv[n]), \
         .d(crs_dv[n] ? rxd : 2'b0), .er(1'b0), .link(1'b1), .en(tx_en[n]), .t(txd[2 * n +: 2])
     slotbar dut (
-        .clk(clk), .rst(rst), .uart_rx(1'b1), .uart_tx(uart_tx), .cycle_start(cycle_start),
+        .clk(clk), .rst(rst), .uart_rx(1'b1), .uart_tx(uart_tx), .cycle_start(cycle_start), .locked(locked),
         `PORT(0, p0_ref_clk, p0_crs_dv, p0_rxd, p0_rx_er, p0_link_up, p0_tx_en, p0_txd, near_clk),
         `PORT(1, p1_ref_clk, p1_crs_dv, p1_rxd, p1_rx_er, p1_link_up, p1_tx_en, p1_txd, far_clk),
         `PORT(2, p2_ref_clk, p2_crs_dv, p2_rxd, p2_rx_er, p2_link_up, p2_tx_en, p2_txd, far_clk),
@@ -63,5 +63,5 @@ module bench;
         $finish;
     end
     initial #100000 $finish;
-    always @(posedge clk) if (^{tx_en, txd, cycle_start, uart_tx} === 1'bx) $display("x at %0d", $time);
+    always @(posedge clk) if (^{tx_en, txd, cycle_start, uart_tx, locked} === 1'bx) $display("x at %0d", $time);
 endmodule

@@ -50,7 +50,7 @@ fn the_trace_has_readable_names_and_each_phase() {
         .lines()
         .filter(|line| line.starts_with("sw1."))
         .collect();
-    assert_eq!(shown.len(), 3 + 4 * 12);
+    assert_eq!(shown.len(), 4 + 4 * 12);
     for name in shown {
         let path: Vec<_> = name.trim_end_matches("[1:0]").split('.').collect();
         assert!(header.find_var(&path).is_some(), "{name}");

@@ -4,6 +4,7 @@ mod errors;
 mod export;
 mod files;
 mod manual;
+mod networks;
 mod replay;
 mod results;
 

@@ -54,7 +54,7 @@ fn forwarded(folder: &Folder) -> [Vec<Vec<u8>>; 4] {
     WIRES.map(|wire| {
         let captured = frames
             .iter()
-            .filter(|(on, _, bytes)| on == wire && bytes[12..14] != [0x88, 0xB5]);
+            .filter(|(on, _, bytes)| on == wire && !matches!(bytes[12..14], [0x88, 0xB5 | 0xF7]));
         captured.map(|(_, _, bytes)| bytes.clone()).collect()
     })
 }

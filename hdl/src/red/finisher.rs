@@ -30,7 +30,7 @@ pub(crate) struct Finisher {
     /// The CRC of the data before `sent`.
     crc: DFF<Bits<32>>,
     step: CrcStep,
-    /// How many symbols of the current byte have been sent.
+    /// Which symbol of its byte `sent` is.
     place: DFF<Bits<2>>,
     toggle: DFF<Bit>,
     spoils: Signal<Local, Bit>,
@@ -65,7 +65,7 @@ impl Logic for Finisher {
         }
 
         if self.sent.q.val().error {
-            self.spoils.next = self.place.q.val().any();
+            self.spoils.next = self.place.q.val() != self.place_mask.val();
         } else {
             self.spoils.next = self.sent.q.val().valid
                 && (self.offered.val().error
@@ -85,7 +85,7 @@ impl Logic for Finisher {
             self.sends.next.valid = true;
         }
         self.place.d.next = 0.into();
-        if self.sends.val().valid {
+        if self.sent.q.val().valid {
             self.place.d.next = (self.place.q.val() + 1) & self.place_mask.val();
         }
         self.sent.d.next = self.sends.val();

@@ -22,9 +22,10 @@ const RED: u8 = 1;
 const YELLOW: u8 = 3;
 const GREEN: u8 = 4;
 
-const CORE: [Definition; 3] = [
+const CORE: [Definition; 4] = [
     ("clk", 1, PLAIN, |i, _, _| i.clk.into()),
     ("rst", 1, PLAIN, |i, _, _| i.rst.into()),
+    ("locked", 1, PLAIN, |_, o, _| o.locked.into()),
     ("cycle_start", 1, PLAIN, |_, o, _| o.cycle_start.into()),
 ];
 

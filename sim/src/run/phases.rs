@@ -58,7 +58,8 @@ impl Run<'_> {
         }
         // Each greeting is stored, and then queues behind the others.
         let greeted = WAKE_UP + femtos(Nanos(8000) * (greetings + greetings.min(1)));
-        self.world.tally.start = greeted;
+        // Early traffic starts once the tables have surely been loaded.
+        self.world.tally.start = greeted + femtos(Nanos(1_000_000));
         self.run_while(Femtos::MAX, |world| world.now < greeted)
     }
 

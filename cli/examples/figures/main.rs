@@ -1,5 +1,7 @@
 //! Measures the figures of docs/figures.md. `scripts/figures` runs it from the checkout's root.
 
+mod sync;
+
 use slotbar_boards::Board;
 use slotbar_plan::{Nanos, Network, Plan};
 use slotbar_sim::{Options, Report};
@@ -106,18 +108,19 @@ fn build_row(name: &str, (title, example): (&str, &str)) -> Outcome<String> {
     ))
 }
 
-fn main() -> Outcome<()> {
+fn print_switch() -> Outcome<()> {
     println!(
         "| ports | red latency | jitter | green gaps filled | clocks a second |\n|---|---|---|---|---|"
     );
     for example in [SHARED, RMII, MII] {
         println!("{}", simulation_row(example)?);
     }
-    if std::env::args().any(|argument| argument == "--no-builds") {
-        return Ok(());
-    }
+    Ok(())
+}
+
+fn print_builds() -> Outcome<()> {
     println!(
-        "\n| board | ports | logic cells | LUTs | flip-flops | block RAMs | core clock | slowest port \
+        "| board | ports | logic cells | LUTs | flip-flops | block RAMs | core clock | slowest port \
          clock | slowest crossing |\n|---|---|---|---|---|---|---|---|---|"
     );
     for (board, example) in [
@@ -128,6 +131,27 @@ fn main() -> Outcome<()> {
         ("colorlight-i5", MII),
     ] {
         println!("{}", build_row(board, example)?);
+    }
+    Ok(())
+}
+
+fn main() -> Outcome<()> {
+    let mut tables: Vec<_> = std::env::args().skip(1).collect();
+    if tables.is_empty() {
+        tables = ["switch", "networks", "builds"].map(String::from).into();
+    }
+    for table in tables {
+        match table.as_str() {
+            "switch" => print_switch()?,
+            "networks" => sync::print()?,
+            "builds" => print_builds()?,
+            other => {
+                return Err(
+                    format!("there is no table {other}; try switch, networks or builds").into(),
+                );
+            }
+        }
+        println!();
     }
     Ok(())
 }
