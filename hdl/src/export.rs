@@ -36,8 +36,17 @@ fn pins(hardware: &Hardware) -> Vec<Pin> {
     add("bus_", false, false, &[("request", 1), ("write", 1)]);
     add("bus_", false, false, &[("address", 16), ("write_data", 16)]);
     add("bus_", true, false, &[("ready", 1), ("read_data", 16)]);
+    if hardware.manages_phys() {
+        add("", false, true, &[("hurry", 1)]);
+        add(
+            "",
+            true,
+            true,
+            &[("mdc", 1), ("mdio_out", 1), ("phy_reset_n", 1)],
+        );
+    }
     let bits = hardware.kind().symbol_bits();
-    for port in 0..hardware.ports() {
+    for port in 0..hardware.phys() {
         let p = format!("p{port}_");
         let (inputs, outputs): (&[_], &[_]) = match hardware.kind() {
             PortKind::RmiiShared => (&[("crs_dv", 1)], &[]),
@@ -48,15 +57,18 @@ fn pins(hardware: &Hardware) -> Vec<Pin> {
             ),
         };
         add(&p, false, true, inputs);
-        add(
-            &p,
-            false,
-            true,
-            &[("rxd", bits), ("rx_er", 1), ("link_up", 1)],
-        );
+        add(&p, false, true, &[("rxd", bits), ("rx_er", 1)]);
+        if hardware.manages_phys() {
+            add(&p, false, true, &[("mdio", 1)]);
+            add(&p, true, true, &[("mdio_drive", 1), ("link", 1)]);
+        } else {
+            add(&p, false, true, &[("link_up", 1)]);
+        }
         add(&p, true, true, &[("tx_en", 1), ("txd", bits)]);
         add(&p, true, true, outputs);
-        add(&p, true, false, &[("ingress_red", 1), ("egress_phase", 2)]);
+        if port < hardware.ports() {
+            add(&p, true, false, &[("ingress_red", 1), ("egress_phase", 2)]);
+        }
     }
     pins
 }
@@ -94,21 +106,36 @@ fn outer_module(pins: &[Pin]) -> String {
 /// A structure's first field is in its lowest bits, so the concatenations here run backwards.
 fn switch_module(hardware: &Hardware, pins: &[Pin]) -> String {
     let kind = hardware.kind();
-    let links = (0..MAX_PORTS)
-        .rev()
-        .map(|port| match port < hardware.ports() {
-            true => format!("p{port}_link_up"),
-            false => "1'b0".to_owned(),
-        });
+    let gathered = |pin: &str, present: bool| {
+        let bits = (0..MAX_PORTS)
+            .rev()
+            .map(|port| match present && port < hardware.phys() {
+                true => format!("p{port}_{pin}"),
+                false => "1'b0".to_owned(),
+            });
+        format!("{{{}}}", bits.collect::<Vec<_>>().join(", "))
+    };
+    let managed = hardware.manages_phys();
     let mut connections = vec![
         ".clock(clk), .reset(rst), .cycle_start(cycle_start), .locked(locked)".to_owned(),
         ".uart_rx(uart_rx), .uart_tx(uart_tx)".to_owned(),
         ".request({bus_request, bus_write, bus_write_data, bus_address})".to_owned(),
         ".reply({bus_ready, bus_read_data})".to_owned(),
-        format!(".link_up({{{}}})", links.collect::<Vec<_>>().join(", ")),
+        format!(".link_up({})", gathered("link_up", !managed)),
+        format!(".mdio({})", gathered("mdio", managed)),
+        format!(".hurry({})", if managed { "hurry" } else { "1'b0" }),
+        ".management(management), .in_use(in_use)".to_owned(),
     ];
-    let mut wires = String::new();
-    for n in 0..hardware.ports() {
+    let mut wires = "    wire [10:0] management;\n    wire [7:0] in_use;\n".to_owned();
+    if managed {
+        wires += "    assign {phy_reset_n, mdc, mdio_out} = management[10:8];\n";
+    }
+    for n in 0..hardware.phys() {
+        if managed {
+            wires += &format!(
+                "    assign {{p{n}_mdio_drive, p{n}_link}} = {{management[{n}], in_use[{n}]}};\n"
+            );
+        }
         let (rx_clock, tx_clock) = match kind {
             PortKind::RmiiShared => ("clk".to_owned(), "clk".to_owned()),
             PortKind::Rmii => (format!("p{n}_ref_clk"), format!("p{n}_ref_clk")),
@@ -128,8 +155,12 @@ fn switch_module(hardware: &Hardware, pins: &[Pin]) -> String {
         connections.extend([
             format!(".rx_clock${n}({rx_clock}), .tx_clock${n}({tx_clock})"),
             format!(".rx${n}({{p{n}_rx_er, {valid}, p{n}_rxd}}), .tx${n}(p{n}_tx)"),
-            format!(".ingress_red${n}(p{n}_ingress_red), .egress_phase${n}(p{n}_egress_phase)"),
         ]);
+        if n < hardware.ports() {
+            connections.push(format!(
+                ".ingress_red${n}(p{n}_ingress_red), .egress_phase${n}(p{n}_egress_phase)"
+            ));
+        }
     }
     format!(
         "{}{wires}    {CORE} core (\n{}\n    );\nendmodule\n",

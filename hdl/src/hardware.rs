@@ -1,5 +1,7 @@
 //! What is fixed when a switch is synthesised: its ports and the sizes of its memories.
 
+use crate::tester;
+
 /// The most ports that a switch can have.
 pub(crate) const MAX_PORTS: usize = 8;
 
@@ -67,6 +69,8 @@ pub struct Hardware {
     ports: usize,
     kind: PortKind,
     size: Size,
+    manages_phys: bool,
+    has_tester: bool,
 }
 
 impl Hardware {
@@ -75,10 +79,48 @@ impl Hardware {
         if !(2..=MAX_PORTS).contains(&ports) {
             return Err(Error::Ports(ports));
         }
-        Ok(Self { ports, kind, size })
+        Ok(Self {
+            ports,
+            kind,
+            size,
+            manages_phys: false,
+            has_tester: false,
+        })
     }
 
-    /// The number of ports.
+    /// The same switch for a board: it brings its PHYs up over MDIO, and has no `link_up` pins.
+    pub fn on_board(self) -> Self {
+        Self {
+            manages_phys: true,
+            ..self
+        }
+    }
+
+    /// A board's switch of the same kind with two ports, and the latency tester on two more.
+    pub fn tester(self) -> Self {
+        Self {
+            ports: tester::PORTS,
+            has_tester: true,
+            ..self.on_board()
+        }
+    }
+
+    /// Whether it has MDIO.
+    pub fn manages_phys(&self) -> bool {
+        self.manages_phys
+    }
+
+    /// Whether it has the latency tester.
+    pub fn has_tester(&self) -> bool {
+        self.has_tester
+    }
+
+    /// The ports that have pins: those of the switch, and then those of the tester.
+    pub fn phys(&self) -> usize {
+        self.ports + if self.has_tester { tester::PORTS } else { 0 }
+    }
+
+    /// The number of the switch's ports.
     pub fn ports(&self) -> usize {
         self.ports
     }
@@ -110,7 +152,7 @@ impl Hardware {
     }
 
     /// How many stations the address table holds.
-    pub(crate) fn stations(&self) -> usize {
+    pub fn stations(&self) -> usize {
         match self.size {
             Size::Hx8k => 64,
             Size::Ecp5 => 512,

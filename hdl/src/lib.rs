@@ -33,21 +33,25 @@ mod image;
 mod management;
 mod native;
 mod parts;
+mod phy;
 mod pins;
 mod port;
 mod red;
 mod schedule;
 mod switch;
 mod sync;
+pub mod tester;
 #[cfg(test)]
 mod testing;
 mod time;
 
 pub use export::verilog;
 pub use hardware::{Error, Hardware, PortKind, Size};
-pub use image::Image;
+pub use image::{Image, Station};
 pub use management::counter::Counter;
-pub use management::map::Register;
+pub use management::map::{Register, VERSION};
+pub use management::uart::HURRIED_BIT_CLOCKS;
 pub use native::Native;
+pub use phy::LinkState;
 pub use pins::{Inputs, Outputs, PortInputs, PortOutputs};
 pub use schedule::{Schedule, Synchronisation, Window};

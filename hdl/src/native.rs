@@ -38,7 +38,8 @@ impl Native {
         switch.request.next.write = inputs.bus_write;
         switch.request.next.address = inputs.bus_address.to_bits();
         switch.request.next.data = inputs.bus_write_data.to_bits();
-        let mut links = 0_u8;
+        switch.hurry.next = inputs.hurry && !switch.manager.is_empty();
+        let (mut links, mut mdio) = (0_u8, 0_u8);
         for (i, port) in inputs.ports.iter().enumerate().take(switch.rx.len()) {
             let (rx_clock, tx_clock) = match self.kind {
                 PortKind::RmiiShared => (inputs.clk, inputs.clk),
@@ -50,12 +51,18 @@ impl Native {
             switch.rx[i].next.valid = port.rx_dv;
             switch.rx[i].next.error = port.rx_er;
             switch.rx[i].next.data = (port.rxd & ((1 << self.kind.symbol_bits()) - 1)).to_bits();
+            mdio |= u8::from(port.mdio) << i;
             links |= u8::from(port.link_up) << i;
         }
+        switch.mdio.next = mdio.to_bits();
         switch.link_up.next = links.to_bits();
         assert!(simulate(switch, MAX_PASSES), "the gateware oscillates");
 
+        let management = switch.management.val();
         let mut outputs = Outputs {
+            mdc: management.mdc,
+            mdio_out: management.mdio,
+            phy_reset_n: management.reset_n,
             cycle_start: switch.cycle_start.val(),
             locked: switch.locked.val(),
             uart_tx: switch.uart_tx.val(),
@@ -68,8 +75,13 @@ impl Native {
                 tx_en: tx.val().valid,
                 tx_er: tx.val().error && self.kind == PortKind::Mii,
                 txd: tx.val().data.to_u8(),
-                ingress_red: switch.ingress_red[i].val(),
-                egress_phase: switch.egress_phase[i].val().to_u8(),
+                ingress_red: switch.ingress_red.get(i).is_some_and(|red| red.val()),
+                mdio_drive: management.drive.get_bit(i),
+                link: !switch.manager.is_empty() && switch.in_use.val().get_bit(i),
+                egress_phase: switch
+                    .egress_phase
+                    .get(i)
+                    .map_or(0, |phase| phase.val().to_u8()),
             };
         }
         outputs

@@ -16,6 +16,8 @@ pub struct PortInputs {
     pub rx_dv: bool,
     /// The PHY saw a receive error.
     pub rx_er: bool,
+    /// With MDIO: the level of the port's line.
+    pub mdio: bool,
     /// The received nibble or di-bit.
     pub rxd: u8,
 }
@@ -30,6 +32,8 @@ pub struct Inputs {
     pub rst: bool,
     /// The serial line into the switch. It idles high.
     pub uart_rx: bool,
+    /// With MDIO: do not wait for the PHYs, and run MDC and the serial line fast.
+    pub hurry: bool,
     /// Asks for a register access. Hold it until `bus_ready`.
     pub bus_request: bool,
     /// The access is a write.
@@ -54,6 +58,10 @@ pub struct PortOutputs {
     pub txd: u8,
     /// A frame that starts now takes the red path.
     pub ingress_red: bool,
+    /// With MDIO: the port's line is driven; and the port is in use.
+    pub mdio_drive: bool,
+    /// See `mdio_drive`.
+    pub link: bool,
     /// 0 in green, 1 in the guard and 2 in red.
     pub egress_phase: u8,
 }
@@ -68,6 +76,12 @@ pub struct Outputs {
     pub locked: bool,
     /// The serial line out of the switch.
     pub uart_tx: bool,
+    /// With MDIO: its clock.
+    pub mdc: bool,
+    /// What the lines that are driven are driven to.
+    pub mdio_out: bool,
+    /// Low while the PHYs are to be held in reset.
+    pub phy_reset_n: bool,
     /// The register access is done.
     pub bus_ready: bool,
     /// The value read, while `bus_ready` is high.

@@ -45,6 +45,9 @@ impl Window {
 pub struct Schedule {
     /// The length of a cycle.
     pub cycle_ns: u64,
+    /// The least tolerance that a window can have. While this stays the same, a running switch can
+    /// take a new table without stopping. With none it is that of the windows.
+    pub margin_ns: Option<u64>,
     /// The red windows, in any order.
     pub windows: Vec<Window>,
     /// For each port, the longest green frame that fits between its windows. Longer ones are
@@ -61,6 +64,7 @@ impl Schedule {
     pub fn new(cycle_ns: u64) -> Self {
         Self {
             cycle_ns,
+            margin_ns: None,
             windows: Vec::new(),
             largest_green_bytes: Vec::new(),
             stations: Vec::new(),

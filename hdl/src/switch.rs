@@ -1,4 +1,4 @@
-//! The whole switch: wires only, but for the synchroniser of the link inputs.
+//! The whole switch: wires only, but for the state of the links.
 
 use crate::crossing::{Packer, Sampler, Stages, Synchroniser};
 use crate::green::Bridge;
@@ -8,10 +8,12 @@ use crate::management::bus::{Bus, Reply, Request};
 use crate::management::control::Control;
 use crate::management::counters::Counters;
 use crate::management::serial::{SerialReplies, SerialRequests};
-use crate::parts::{Symbol, build, constant, several};
+use crate::parts::{Symbol, build, constant, several, zero};
+use crate::phy::{ManagementPins, PhyManager};
 use crate::port::{Egress, EgressStatus, Ingress, ReceivePins};
 use crate::red::Crossbar;
 use crate::sync::SyncUnit;
+use crate::tester::Tester;
 use crate::time::{Clearance, Timetable};
 use rust_hdl::prelude::*;
 
@@ -26,6 +28,11 @@ pub(crate) struct Switch {
     pub request: Signal<In, Request>,
     pub reply: Signal<Out, Reply>,
     pub link_up: Signal<In, Bits<8>>,
+    /// With MDIO, in place of `link_up`.
+    pub hurry: Signal<In, Bit>,
+    pub mdio: Signal<In, Bits<8>>,
+    pub management: Signal<Out, ManagementPins>,
+    pub in_use: Signal<Out, Bits<8>>,
     pub rx_clock: Vec<Signal<In, Clock>>,
     pub tx_clock: Vec<Signal<In, Clock>>,
     pub rx: Vec<Signal<In, ReceivePins>>,
@@ -44,6 +51,8 @@ pub(crate) struct Switch {
     timetable: Timetable,
     bridge: Bridge,
     sync: SyncUnit,
+    pub manager: Vec<PhyManager>,
+    tester: Vec<Tester>,
     bus: Bus,
     control: Control,
     counters: Counters,
@@ -52,21 +61,22 @@ pub(crate) struct Switch {
     clearance: Signal<Local, Clearance>,
     status: Signal<Local, EgressStatus>,
     ready: Signal<Local, Bits<8>>,
+    link_states: Signal<Local, Bits<32>>,
+    unmanaged: Constant<ManagementPins>,
     all_ports: Constant<Bits<8>>,
 }
 
 impl Switch {
     pub fn new(hardware: &Hardware, image: Option<&Image>) -> Self {
-        let (ports, kind) = (hardware.ports(), hardware.kind());
+        let (ports, phys, kind) = (hardware.ports(), hardware.phys(), hardware.kind());
         let blank = Image::blank(hardware);
         let image = image.unwrap_or(&blank);
-        assert_eq!(
-            image.hardware(),
-            hardware,
-            "the image is for other hardware"
-        );
-        let mut switch = build!(rx_clock: several(ports), tx_clock: several(ports),
-            rx: several(ports), tx: several(ports), ingress_red: several(ports),
+        assert!(image.suits(hardware), "the image is for other hardware");
+        let mut switch = build!(rx_clock: several(phys), tx_clock: several(phys),
+            manager: hardware.manages_phys().then(|| PhyManager::new(phys)).into_iter().collect(),
+            tester: hardware.has_tester().then(|| Tester::new(hardware)).into_iter().collect(),
+            bus: Bus::new(5 + usize::from(hardware.has_tester())), unmanaged: zero(),
+            rx: several(phys), tx: several(phys), ingress_red: several(ports),
             egress_phase: several(ports), link_here: Synchroniser::new(Stages::Two),
             ingresses: (0..ports).map(|_| Ingress::new(kind)).collect(),
             samplers: (0..ports).map(|_| Sampler::new(kind)).collect(),
@@ -78,7 +88,7 @@ impl Switch {
             sync: SyncUnit::new(hardware, image.sync_settings()),
             all_ports: constant(hardware.port_mask());
             clock, reset, uart_rx, uart_tx, cycle_start, request, reply, link_up, in_reset, links,
-            bus, requests, replies, clearance, locked, status, ready);
+            hurry, mdio, management, in_use, link_states, requests, replies, clearance, locked, status, ready);
         switch.connect_all();
         switch
     }
@@ -94,8 +104,36 @@ impl Logic for Switch {
         self.in_reset.d.next = self.reset.val();
         self.link_here.foreign.next = self.link_up.val() & self.all_ports.val();
         self.links.d.next = self.link_here.settled.val();
+        self.link_states.next = 0.into();
+        self.management.next = self.unmanaged.val();
+        for i in 0..self.manager.len() {
+            self.manager[i].clock.next = self.clock.val();
+            self.manager[i].reset.next = self.in_reset.q.val();
+            self.manager[i].hurry.next = self.hurry.val();
+            self.manager[i].mdio.next = self.mdio.val();
+            self.management.next = self.manager[i].pins.val();
+            self.link_states.next = self.manager[i].states.val();
+            self.links.d.next = self.manager[i].links.val();
+        }
         if self.in_reset.q.val() {
             self.links.d.next = 0.into();
+        }
+        self.in_use.next = self.links.q.val();
+        for i in 0..self.tester.len() {
+            self.tester[i].clock.next = self.clock.val();
+            self.tester[i].reset.next = self.in_reset.q.val();
+            self.tester[i].cycle_start.next = self.timetable.cycle_start.val();
+            self.tester[i].bus.next = self.bus.requests[5].val();
+            self.bus.replies[5].next = self.tester[i].reply.val();
+            self.tester[i].links.next = self.links.q.val().get_bits::<2>(2);
+            self.tester[i].rx_clock_0.next = self.rx_clock[2].val();
+            self.tester[i].tx_clock_0.next = self.tx_clock[2].val();
+            self.tester[i].rx_0.next = self.rx[2].val();
+            self.tester[i].rx_clock_1.next = self.rx_clock[3].val();
+            self.tester[i].tx_clock_1.next = self.tx_clock[3].val();
+            self.tester[i].rx_1.next = self.rx[3].val();
+            self.tx[2].next = self.tester[i].tx_0.val();
+            self.tx[3].next = self.tester[i].tx_1.val();
         }
 
         self.ready.next = 0.into();
@@ -139,13 +177,19 @@ impl Logic for Switch {
         }
 
         self.sync.enable.next = self.control.timing.val().run;
-        self.sync.period_ns.next = self.control.timing.val().period_ns;
-        self.sync.bus.next = self.bus.sync.val();
+        self.sync.period_ns.next = self.timetable.choice.val().period_ns;
+        self.timetable.coarse_time.next = self.sync.coarse_time.val();
+        self.control.choice.next = self.timetable.choice.val();
+        self.control.link_states.next = self.link_states.val();
+        self.requests.hurry.next = self.hurry.val();
+        self.replies.address.next = self.requests.request.val().address;
+        self.replies.hurry.next = self.hurry.val();
+        self.sync.bus.next = self.bus.requests[3].val();
         self.sync.overheard.next = self.bridge.overheard.val();
         self.sync.links.next = self.links.q.val();
         self.sync.clear.next = self.bridge.clear.val();
         self.sync.ready.next = self.ready.val();
-        self.bus.sync_reply.next = self.sync.reply.val();
+        self.bus.replies[3].next = self.sync.reply.val();
         self.bridge.claim.next = self.sync.claim.val();
         self.bridge.limited.next = self.sync.pace.val().run;
         self.control.locked.next = self.sync.pace.val().run;
@@ -153,24 +197,25 @@ impl Logic for Switch {
         self.timetable.pace.next = self.sync.pace.val();
         self.timetable.reset.next = self.in_reset.q.val();
         self.timetable.timing.next = self.control.timing.val();
-        self.timetable.bus.next = self.bus.slots.val();
+        self.timetable.bus.next = self.bus.requests[4].val();
         self.cycle_start.next = self.timetable.cycle_start.val();
         self.bridge.reset.next = self.in_reset.q.val();
         self.bridge.links.next = self.links.q.val();
         self.bridge.ageing_interval.next = self.control.ageing_interval.val();
-        self.bridge.bus.next = self.bus.stations.val();
+        self.bridge.bus.next = self.bus.requests[2].val();
         self.bridge.backlog.next = self.counters.backlog.val();
         self.control.reset.next = self.in_reset.q.val();
-        self.control.bus.next = self.bus.control.val();
+        self.control.bus.next = self.bus.requests[0].val();
         self.control.links.next = self.links.q.val();
         self.counters.reset.next = self.in_reset.q.val();
-        self.counters.bus.next = self.bus.counters.val();
+        self.counters.bus.next = self.bus.requests[1].val();
         self.bus.reset.next = self.in_reset.q.val();
         self.bus.parallel.next = self.request.val();
         self.bus.serial.next = self.requests.request.val();
-        self.bus.control_data.next = self.control.data.val();
-        self.bus.counters_reply.next = self.counters.reply.val();
-        self.bus.stations_reply.next = self.bridge.reply.val();
+        self.bus.replies[0].next = self.control.reply.val();
+        self.bus.replies[4].next = self.timetable.reply.val();
+        self.bus.replies[1].next = self.counters.reply.val();
+        self.bus.replies[2].next = self.bridge.reply.val();
         self.reply.next = self.bus.parallel_reply.val();
         self.requests.reset.next = self.in_reset.q.val();
         self.requests.line.next = self.uart_rx.val();

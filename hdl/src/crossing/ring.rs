@@ -4,7 +4,7 @@
 //! symbols, so a reader that lost its place still comes to an end.
 
 use crate::hardware::PortKind;
-use crate::parts::{Symbol, build, constant};
+use crate::parts::{Symbol, build, constant, several, zero};
 use rust_hdl::prelude::*;
 
 /// The contents of a ring, as one plane of eight slots for each bit of a symbol.
@@ -31,20 +31,22 @@ pub(crate) struct Ring {
     pub active: Signal<Out, Bit>,
     /// The same, for a marked frame only.
     pub marked: Signal<Out, Bit>,
-    slots: DFF<RingView>,
+    slots: Vec<DFF<Symbol>>,
     pointer: DFF<Bits<3>>,
     was_valid: DFF<Bit>,
     was_marked: DFF<Bit>,
     slot: Signal<Local, Bits<3>>,
     data: Signal<Local, Bits<4>>,
+    stored: Signal<Local, Symbol>,
     written: Signal<Local, RingView>,
     direct: Constant<Bit>,
+    empty: Constant<RingView>,
 }
 
 impl Ring {
     pub fn new(kind: PortKind) -> Self {
-        build!(direct: Constant::new(kind == PortKind::RmiiShared);
-            clock, step, symbol, mark, view, active, marked, slots, pointer, was_valid, was_marked,
+        build!(slots: several(8), empty: zero(), direct: Constant::new(kind == PortKind::RmiiShared);
+            clock, step, symbol, mark, view, active, marked, stored, pointer, was_valid, was_marked,
             slot, data, written)
     }
 }
@@ -52,60 +54,65 @@ impl Ring {
 impl Logic for Ring {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, slots, pointer, was_valid, was_marked);
+        dff_setup!(self, clock, pointer, was_valid, was_marked);
         self.slot.next = self.pointer.q.val();
         if self.direct.val() || (self.symbol.val().valid && !self.was_valid.q.val()) {
             self.slot.next = 0.into();
         }
-        self.data.next = self.symbol.val().data;
-        self.written.next.data_0 = self
-            .slots
-            .q
-            .val()
-            .data_0
-            .replace_bit(self.slot.val().index(), self.data.val().get_bit(0));
-        self.written.next.data_1 = self
-            .slots
-            .q
-            .val()
-            .data_1
-            .replace_bit(self.slot.val().index(), self.data.val().get_bit(1));
-        self.written.next.data_2 = self
-            .slots
-            .q
-            .val()
-            .data_2
-            .replace_bit(self.slot.val().index(), self.data.val().get_bit(2));
-        self.written.next.data_3 = self
-            .slots
-            .q
-            .val()
-            .data_3
-            .replace_bit(self.slot.val().index(), self.data.val().get_bit(3));
-        self.written.next.valid = self
-            .slots
-            .q
-            .val()
-            .valid
-            .replace_bit(self.slot.val().index(), self.symbol.val().valid);
-        self.written.next.error = self
-            .slots
-            .q
-            .val()
-            .error
-            .replace_bit(self.slot.val().index(), self.symbol.val().error);
+        self.written.next = self.empty.val();
+        for i in 0..self.slots.len() {
+            self.slots[i].clock.next = self.clock.val();
+            self.stored.next = self.slots[i].q.val();
+            if self.step.val() && self.slot.val().index() == i {
+                self.slots[i].d.next = self.symbol.val();
+            } else {
+                self.slots[i].d.next = self.stored.val();
+            }
+            if self.direct.val() {
+                self.stored.next = self.symbol.val();
+            }
+            self.data.next = self.stored.val().data;
+            self.written.next.data_0 = self
+                .written
+                .val()
+                .data_0
+                .replace_bit(i, self.data.val().get_bit(0));
+            self.written.next.data_1 = self
+                .written
+                .val()
+                .data_1
+                .replace_bit(i, self.data.val().get_bit(1));
+            self.written.next.data_2 = self
+                .written
+                .val()
+                .data_2
+                .replace_bit(i, self.data.val().get_bit(2));
+            self.written.next.data_3 = self
+                .written
+                .val()
+                .data_3
+                .replace_bit(i, self.data.val().get_bit(3));
+            self.written.next.valid = self
+                .written
+                .val()
+                .valid
+                .replace_bit(i, self.stored.val().valid);
+            self.written.next.error = self
+                .written
+                .val()
+                .error
+                .replace_bit(i, self.stored.val().error);
+        }
+        self.view.next = self.written.val();
+        if self.step.val() {
+            self.pointer.d.next = self.slot.val() + 1;
+            self.was_valid.d.next = self.symbol.val().valid;
+            self.was_marked.d.next = self.mark.val();
+        }
         if self.direct.val() {
-            self.view.next = self.written.val();
             self.active.next = self.symbol.val().valid;
             self.marked.next = self.mark.val();
         } else {
-            if self.step.val() {
-                self.slots.d.next = self.written.val();
-                self.pointer.d.next = self.slot.val() + 1;
-                self.was_valid.d.next = self.symbol.val().valid;
-                self.was_marked.d.next = self.mark.val();
-            }
-            self.view.next = self.slots.q.val();
             self.active.next = self.was_valid.q.val();
             self.marked.next = self.was_marked.q.val();
         }

@@ -189,7 +189,6 @@ impl Logic for Bridge {
         self.cells.discard_head.next = self.forwarder.frame.val().head;
         self.cells.discard_tail.next = self.store.record_data.val().get_bits::<10>(0);
         self.queues.reset.next = self.reset.val();
-        self.queues.turn.next = self.store.turn.val();
         self.queues.push.next = self.forwarder.push.val();
         self.queues.egress.next = self.forwarder.egress.val();
         self.queues.frame.next = self.forwarder.frame.val();

@@ -10,7 +10,7 @@ use rust_hdl::prelude::*;
 
 /// How a frame ended. One field is high, for one clock.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-pub(super) struct Ending {
+pub(crate) struct Ending {
     pub good: Bit,
     pub red: Bit,
     pub bad_fcs: Bit,
@@ -32,7 +32,7 @@ enum Deframing {
 }
 
 #[derive(LogicBlock)]
-pub(super) struct Deframer {
+pub(crate) struct Deframer {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub dibit: Signal<In, Symbol>,

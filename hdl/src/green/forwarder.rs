@@ -1,6 +1,6 @@
 //! Decides where each stored frame goes, one frame at a time and the ports in turn.
 //!
-//! A frame takes its address look-up, eight clocks more, and a clock for each port. It is queued at
+//! A frame takes its address look-up, eight clocks more, and two for each port. It is queued at
 //! every egress that should have it and can take it. If that is none, its cells are freed.
 
 use super::Descriptor;
@@ -80,7 +80,6 @@ pub(super) struct Forwarder {
     none: Constant<Refusals>,
     one: Constant<Bits<8>>,
     all_ports: Constant<Bits<8>>,
-    last_port: Constant<Bits<3>>,
     port_mask: Constant<Bits<3>>,
     cell_mask: Constant<Bits<10>>,
     head: Constant<Bits<8>>,
@@ -92,7 +91,6 @@ impl Forwarder {
     pub fn new(hardware: &Hardware) -> Self {
         build!(largest_bytes: several(hardware.ports()), none: zero(), one: constant(1),
             all_ports: constant(hardware.port_mask()),
-            last_port: constant(hardware.ports() as u64 - 1),
             port_mask: constant(hardware.port_number_mask()),
             cell_mask: constant(hardware.cells() as u64 - 1), head: constant(RECORD_HEAD),
             tail: constant(RECORD_TAIL), trailer: constant(RECORD_TRAILER);
@@ -171,15 +169,17 @@ impl Logic for Forwarder {
             Forwarding::Count => {
                 self.held.d.next.others = self.copies.val() & self.port_mask.val();
                 self.target.d.next = 0.into();
-                self.state.d.next = Forwarding::Discard;
-                if self.targets.q.val().any() {
+                if !self.targets.q.val().any() {
+                    self.state.d.next = Forwarding::Discard;
+                } else if self.may_push.val() {
                     self.state.d.next = Forwarding::Queue;
                 }
             }
             Forwarding::Queue => {
                 if self.may_push.val() {
                     self.target.d.next = (self.target.q.val() + 1) & self.port_mask.val();
-                    if self.target.q.val() == self.last_port.val() {
+                    self.wanted.next = self.targets.q.val() >> self.target.q.val();
+                    if self.wanted.val() <= 1 {
                         self.state.d.next = Forwarding::Finish;
                     }
                 }
@@ -218,7 +218,6 @@ impl Logic for Forwarder {
         self.ingress.next = self.port.q.val();
         self.refusals.next = self.refused.val();
         self.push.next = self.state.q.val() == Forwarding::Queue
-            && self.may_push.val()
             && self.targets.q.val().get_bit(self.target.q.val().index());
         self.egress.next = self.target.q.val();
         self.frame.next = self.held.q.val();

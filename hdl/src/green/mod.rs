@@ -25,6 +25,7 @@ mod store;
 mod writer;
 
 pub(crate) use bridge::Bridge;
+pub(crate) use deframer::Deframer;
 use rust_hdl::prelude::*;
 
 /// The cells that the longest frame fills.

@@ -1,5 +1,5 @@
-//! The egress queues, and their shares of the buffer. A fetcher gets its next frame one clock
-//! after its turn.
+//! The egress queues, and their shares of the buffer. A frame is two words of one memory, so a
+//! push takes two clocks, and so does each fetcher's turn.
 //!
 //! An egress that holds no more than one full-size frame is always given another. Beyond that it
 //! may hold only as much as is left over when every ingress has room for a full-size frame. So a
@@ -73,7 +73,7 @@ impl Logic for Queue {
 pub(super) struct Queues {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    pub turn: Signal<In, Bits<3>>,
+    /// Held from the clock after one `may_push` until the next.
     pub push: Signal<In, Bit>,
     pub egress: Signal<In, Bits<3>>,
     pub frame: Signal<In, Descriptor>,
@@ -85,8 +85,12 @@ pub(super) struct Queues {
     pub given: Signal<Out, Bits<8>>,
     pub front: Signal<Out, Descriptor>,
     queues: Vec<Queue>,
-    heads: Ram,
-    lengths: Ram,
+    words: Ram,
+    /// The fetcher whose turn it is, times two, plus the word.
+    beat: DFF<Bits<4>>,
+    first_word: DFF<Bits<13>>,
+    turn: Signal<Local, Bits<3>>,
+    pushes: Signal<Local, Bit>,
     giving: DFF<Bits<8>>,
     /// The shared cells less those that the queues hold, which may be negative.
     balance: DFF<Bits<12>>,
@@ -115,12 +119,12 @@ impl Queues {
         let depth = (shared / 2 + 2).max(FRAME_CELLS + 2).next_power_of_two();
         let words = ports * depth as usize;
         build!(queues: (0..ports).map(|_| Queue::new(depth)).collect(),
-            heads: Ram::new(words, 13), lengths: Ram::new(words, 11), shared: constant(shared),
+            words: Ram::new(2 * words, 13), shared: constant(shared),
             none: constant(0), shares: Constant::new(shared > 2 * FRAME_CELLS),
             pointer_bits: constant(depth.ilog2().into()),
             port_mask: constant(hardware.port_number_mask()),
             cell_mask: constant(hardware.cells() as u64 - 1);
-            clock, reset, turn, push, egress, frame, may_push, admits, followed, wants, given,
+            clock, reset, beat, first_word, turn, pushes, push, egress, frame, may_push, admits, followed, wants, given,
             front, giving, balance, change, left_over, back, first, pops, admitting, write_address,
             read_address)
     }
@@ -129,18 +133,21 @@ impl Queues {
 impl Logic for Queues {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, giving, balance);
-        clock!(self, clock, heads, lengths);
+        dff_setup!(self, clock, giving, balance, beat, first_word);
+        clock!(self, clock, words);
+        self.beat.d.next = self.beat.q.val() + 1;
+        self.turn.next = self.beat.q.val().get_bits::<3>(1) & self.port_mask.val();
         // One adder serves both ways, so a push waits while a cell is being taken.
-        self.may_push.next = !self.followed.val().any();
+        self.may_push.next = self.beat.q.val().get_bit(0) && !self.followed.val().any();
+        self.pushes.next = self.push.val() && self.may_push.val();
         self.change.next = 0xFFF.into();
-        if self.push.val() {
+        if self.pushes.val() {
             self.change.next = bit_cast::<12, 11>(self.frame.val().bytes) + 63;
             self.change.next = self.change.val() >> 6;
         }
         if self.reset.val() {
             self.balance.d.next = self.shared.val();
-        } else if self.push.val() || self.followed.val().any() {
+        } else if self.pushes.val() || self.followed.val().any() {
             self.balance.d.next = self.balance.q.val() - self.change.val();
         }
         self.left_over.next = 0.into();
@@ -154,14 +161,15 @@ impl Logic for Queues {
         self.first.next = self.queues[0].front.val();
         for i in 0..self.queues.len() {
             self.pops.next = self.turn.val().index() == i
+                && self.beat.q.val().get_bit(0)
                 && self.wants.val().get_bit(i)
                 && self.queues[i].back.val() != self.queues[i].front.val();
             self.queues[i].clock.next = self.clock.val();
             self.queues[i].reset.next = self.reset.val();
-            self.queues[i].push.next = self.push.val() && self.egress.val().index() == i;
+            self.queues[i].push.next = self.pushes.val() && self.egress.val().index() == i;
             self.queues[i].pop.next = self.pops.val();
             self.queues[i].changes.next = self.followed.val().get_bit(i)
-                || (self.push.val() && self.egress.val().index() == i);
+                || (self.pushes.val() && self.egress.val().index() == i);
             self.queues[i].change.next = self.change.val().get_bits::<10>(0);
             self.queues[i].left_over.next = self.left_over.val();
             self.admitting.next = self
@@ -174,7 +182,7 @@ impl Logic for Queues {
             if self.egress.val().index() == i {
                 self.back.next = self.queues[i].back.val();
             }
-            if (self.turn.val() & self.port_mask.val()).index() == i {
+            if self.turn.val().index() == i {
                 self.first.next = self.queues[i].front.val();
             }
         }
@@ -185,18 +193,19 @@ impl Logic for Queues {
             | bit_cast::<16, 9>(self.back.val());
         self.read_address.next = (bit_cast::<16, 3>(self.turn.val()) << self.pointer_bits.val())
             | bit_cast::<16, 9>(self.first.val());
-        self.heads.write.next = self.push.val();
-        self.heads.write_address.next = self.write_address.val();
-        self.heads.write_data.next = bit_cast::<16, 10>(self.frame.val().head)
+        self.words.write.next = self.push.val();
+        self.words.write_address.next =
+            (self.write_address.val() << 1) | bit_cast::<16, 4>(self.beat.q.val() & 1);
+        self.words.read_address.next =
+            (self.read_address.val() << 1) | bit_cast::<16, 4>(self.beat.q.val() & 1);
+        self.words.write_data.next = bit_cast::<16, 10>(self.frame.val().head)
             | (bit_cast::<16, 3>(self.frame.val().others) << 10);
-        self.heads.read_address.next = self.read_address.val();
-        self.lengths.write.next = self.push.val();
-        self.lengths.write_address.next = self.write_address.val();
-        self.lengths.write_data.next = bit_cast::<16, 11>(self.frame.val().bytes);
-        self.lengths.read_address.next = self.read_address.val();
-        self.front.next.head = self.heads.read_data.val().get_bits::<10>(0) & self.cell_mask.val();
-        self.front.next.others =
-            self.heads.read_data.val().get_bits::<3>(10) & self.port_mask.val();
-        self.front.next.bytes = self.lengths.read_data.val().get_bits::<11>(0);
+        if self.beat.q.val().get_bit(0) {
+            self.words.write_data.next = bit_cast::<16, 11>(self.frame.val().bytes);
+        }
+        self.first_word.d.next = self.words.read_data.val().get_bits::<13>(0);
+        self.front.next.head = self.first_word.q.val().get_bits::<10>(0) & self.cell_mask.val();
+        self.front.next.others = self.first_word.q.val().get_bits::<3>(10) & self.port_mask.val();
+        self.front.next.bytes = self.words.read_data.val().get_bits::<11>(0);
     }
 }

@@ -7,7 +7,15 @@ use rust_hdl::prelude::*;
 fn the_gateware_has_no_unsafe_form_and_no_loose_end() {
     for kind in [PortKind::RmiiShared, PortKind::Rmii, PortKind::Mii] {
         for (ports, size) in [(2, Size::Hx8k), (5, Size::Ecp5)] {
-            let switch = Switch::new(&Hardware::new(ports, kind, size).unwrap(), None);
+            let hardware = Hardware::new(ports, kind, size).unwrap();
+            let switch = Switch::new(
+                &if ports == 2 {
+                    hardware.tester()
+                } else {
+                    hardware
+                },
+                None,
+            );
             assert_eq!(check(&switch), Vec::<String>::new());
             assert_eq!(check_all(&switch), Ok(()));
         }

@@ -18,6 +18,35 @@ const AGEING_NS: u64 = 300_000_000_000;
 /// The words of an entry of the address table, and the addresses that one of either table takes.
 const STRIDE: usize = 4;
 
+/// An entry of the address table that is in use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Station {
+    /// Its address.
+    pub mac: [u8; 6],
+    /// The port that leads to it.
+    pub port: usize,
+    /// It was loaded, not learnt.
+    pub is_static: bool,
+}
+
+impl Station {
+    /// Where an entry's four words start on the bus. The last is 0 to 15 if the entry is empty.
+    pub fn address(entry: usize) -> u16 {
+        STATION_REGION + (entry * STRIDE) as u16
+    }
+
+    /// The station in an entry, if there is one.
+    pub fn from_words(words: [u16; STRIDE]) -> Option<Self> {
+        let standing = words[3] & Standing::Static as u16;
+        (standing != Standing::Empty as u16).then(|| Self {
+            mac: std::array::from_fn(|i| words[i / 2].to_le_bytes()[i % 2]),
+            port: usize::from(words[3] & 7),
+            is_static: standing == Standing::Static as u16,
+        })
+    }
+}
+
 /// Everything that makes a switch run one schedule.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Image {
@@ -44,12 +73,14 @@ impl Image {
         for (register, value) in [
             (Register::Run, 1),
             (Register::Accept, slots.accept_clocks),
-            (Register::CycleLow, schedule.cycle_ns),
-            (Register::CycleHigh, schedule.cycle_ns >> 16),
-            (Register::PeriodLow, slots.period_ns),
-            (Register::PeriodHigh, slots.period_ns >> 16),
+            (Register::Cycle, schedule.cycle_ns),
+            (Register::Period, slots.period_ns),
         ] {
-            image.registers.insert(register.address(), value as u16);
+            for word in 0..register.words() {
+                image
+                    .registers
+                    .insert(register.address() + word, (value >> (16 * word)) as u16);
+            }
         }
         for (port, &bytes) in (0..hardware.ports() as u16).zip(&schedule.largest_green_bytes) {
             let bytes = u64::from(bytes).min(MAX_FRAME_BYTES) as u16;
@@ -107,31 +138,56 @@ impl Image {
     /// The addresses and values that load this image into a switch that was built with none and
     /// has just been reset. The last write starts the table.
     pub fn writes(&self) -> Vec<(u16, u16)> {
-        let mut writes = Vec::new();
-        let mut add = |region: u16, index: usize, words: &[u16]| {
-            if words.iter().any(|&word| word != 0) {
-                writes.extend((region + (index * STRIDE) as u16..).zip(words.iter().copied()));
-            }
-        };
-        for (index, entry) in self.table.iter().enumerate() {
-            add(TABLE_REGION, index, entry);
-        }
-        for (index, entry) in self.stations.chunks(STRIDE).enumerate() {
-            add(STATION_REGION, index, entry);
-        }
-        add(SYNC_REGION, 0, &self.sync_settings);
-        writes.extend(self.registers.iter().map(|(&at, &value)| (at, value)));
-        writes.sort_by_key(|&(address, _)| address == Register::Run.address());
+        let stations = self.static_stations().into_iter();
+        let stations = stations.flat_map(|(entry, words)| (Station::address(entry)..).zip(words));
+        let mut writes: Vec<_> = self.table_writes(0).into_iter().chain(stations).collect();
+        writes.extend(self.settings());
+        writes.push((Register::Run.address(), 1));
         writes
+    }
+
+    /// The addresses and values that put the slot table into `bank`, whatever that holds.
+    pub fn table_writes(&self, bank: u16) -> Vec<(u16, u16)> {
+        let windows = self.hardware.windows_per_port();
+        let used = self
+            .table
+            .iter()
+            .enumerate()
+            .filter(|(index, entry)| index % windows == 0 || **entry != [0; WORDS]);
+        let first = |index: usize| TABLE_REGION + (2 * index as u16 + bank) * STRIDE as u16;
+        used.flat_map(|(index, &entry)| (first(index)..).zip(entry))
+            .collect()
+    }
+
+    /// The addresses and values of every register that the image sets, but for `run`.
+    pub fn settings(&self) -> Vec<(u16, u16)> {
+        let control = self
+            .registers
+            .iter()
+            .map(|(&address, &value)| (address, value));
+        let control = control.filter(|&(address, _)| address != Register::Run.address());
+        control
+            .chain((SYNC_REGION..).zip(self.sync_settings.iter().copied()))
+            .collect()
+    }
+
+    /// The static entries of the address table, by their number.
+    pub fn static_stations(&self) -> BTreeMap<usize, [u16; STRIDE]> {
+        let entries = self.stations.as_chunks().0.iter().copied().enumerate();
+        entries
+            .filter(|(_, words)| words[STRIDE - 1] != Standing::Empty as u16)
+            .collect()
+    }
+
+    /// Whether it was made for a switch with the ports and memories of `hardware`.
+    pub fn suits(&self, hardware: &Hardware) -> bool {
+        let core = |h: &Hardware| (h.ports(), h.kind(), h.size());
+        core(&self.hardware) == core(hardware)
     }
 
     /// What the user should know, though the image works.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
-    }
-
-    pub(crate) fn hardware(&self) -> &Hardware {
-        &self.hardware
     }
 
     pub(crate) fn register(&self, address: u16) -> u16 {

@@ -53,9 +53,18 @@ impl Slots {
             schedule
                 .windows
                 .iter()
-                .map(|w| accept_clocks(hardware.kind(), w))
+                .map(|w| accept_clocks(hardware.kind(), w.tolerance_ns))
         };
         let (narrowest, widest) = (accepts().min().unwrap_or(1), accepts().max().unwrap_or(1));
+        let by_margin = schedule
+            .margin_ns
+            .map(|margin_ns| accept_clocks(hardware.kind(), margin_ns));
+        let reaches = |&clocks: &u64| {
+            schedule.windows.is_empty()
+                || (clocks <= narrowest && widest - clocks <= MAX_EXTRA_CLOCKS)
+        };
+        let narrowest = by_margin.filter(reaches).unwrap_or(narrowest);
+        let widest = widest.max(narrowest);
         if widest >= MAX_ACCEPT_CLOCKS {
             return Err(Error::Schedule(format!(
                 "a window can wait about {} us for its frame; lower the margin to under half that",
@@ -119,7 +128,7 @@ impl Slots {
         let lead_ns = window.tolerance_ns + CLOCK_NS + delays.arming_ns + TIME_UNIT_NS;
         let open_ns = (i128::from(start_ns) + i128::from(window.arrive_ns) - i128::from(lead_ns))
             .rem_euclid(self.period_ns.into()) as u64;
-        let extra_clocks = accept_clocks(kind, window) - self.accept_clocks;
+        let extra_clocks = accept_clocks(kind, window.tolerance_ns) - self.accept_clocks;
         Entry {
             before_end: (self.period_ns - 1 - open_ns).div_ceil(TIME_UNIT_NS).into(),
             source: (window.ingress as u64).into(),
@@ -134,13 +143,9 @@ impl Slots {
 /// For how long a window accepts a frame. Beyond the tolerance it allows for a clock on the early
 /// side; and on the late side for the symbol that passes before a pin is sampled, and for a clock
 /// by which `cycle_start` can lag the true time.
-fn accept_clocks(kind: PortKind, window: &Window) -> u64 {
+fn accept_clocks(kind: PortKind, tolerance_ns: u64) -> u64 {
     let slack_ns = ROUNDING_NS + CLOCK_NS + kind.symbol_ns() + CLOCK_NS;
-    (window
-        .tolerance_ns
-        .saturating_mul(2)
-        .saturating_add(slack_ns))
-    .div_ceil(CLOCK_NS)
+    (tolerance_ns.saturating_mul(2).saturating_add(slack_ns)).div_ceil(CLOCK_NS)
 }
 
 /// The time after which the whole table repeats.

@@ -3,8 +3,8 @@
 //! A master holds its request until `done`, which comes two clocks later or more. Every access is
 //! answered: an address that is nobody's reads as zero.
 
-use super::map::{CONTROL_REGION, COUNTER_REGION, STATION_REGION, SYNC_REGION, TABLE_REGION};
-use crate::parts::{build, constant};
+use super::map::REGIONS;
+use crate::parts::{build, constant, several};
 use rust_hdl::prelude::*;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -36,40 +36,30 @@ pub(crate) struct Bus {
     pub serial: Signal<In, Request>,
     pub parallel_reply: Signal<Out, Reply>,
     pub serial_reply: Signal<Out, Reply>,
-    pub control: Signal<Out, Request>,
-    pub counters: Signal<Out, Request>,
-    pub stations: Signal<Out, Request>,
-    pub slots: Signal<Out, Request>,
-    pub sync: Signal<Out, Request>,
-    pub sync_reply: Signal<In, Reply>,
-    pub control_data: Signal<In, Bits<16>>,
-    pub counters_reply: Signal<In, Reply>,
-    pub stations_reply: Signal<In, Reply>,
+    /// In the order of [`REGIONS`].
+    pub requests: Vec<Signal<Out, Request>>,
+    pub replies: Vec<Signal<In, Reply>>,
     state: DFF<Access>,
     /// Keeps the master's own paths out of the switch's.
     held: DFF<Request>,
     for_parallel: DFF<Bit>,
     data: DFF<Bits<16>>,
     request: Signal<Local, Request>,
-    region: Signal<Local, Bits<16>>,
-    busy: Signal<Local, Bit>,
-    control_region: Constant<Bits<16>>,
-    counter_region: Constant<Bits<16>>,
-    station_region: Constant<Bits<16>>,
-    sync_region: Constant<Bits<16>>,
-    table_region: Constant<Bits<16>>,
+    reply: Signal<Local, Reply>,
+    addressed: Signal<Local, Bit>,
+    bases: Vec<Constant<Bits<16>>>,
+    masks: Vec<Constant<Bits<16>>>,
 }
 
-impl Default for Bus {
-    fn default() -> Self {
-        build!(control_region: constant(CONTROL_REGION.into()),
-            counter_region: constant(COUNTER_REGION.into()),
-            station_region: constant(STATION_REGION.into()),
-            sync_region: constant(SYNC_REGION.into()),
-            table_region: constant(TABLE_REGION.into());
-            clock, reset, parallel, serial, parallel_reply, serial_reply, control, counters,
-            stations, slots, sync, sync_reply, control_data, counters_reply, stations_reply, state, held,
-            for_parallel, data, request, region, busy)
+impl Bus {
+    /// A bus with the first so many of [`REGIONS`].
+    pub fn new(regions: usize) -> Self {
+        let chosen = || REGIONS[..regions].iter();
+        build!(requests: several(regions), replies: several(regions),
+            bases: chosen().map(|&(base, _)| constant(base.into())).collect(),
+            masks: chosen().map(|&(_, words)| constant((!(words - 1)).into())).collect();
+            clock, reset, parallel, serial, parallel_reply, serial_reply, state, held, for_parallel,
+            data, request, reply, addressed)
     }
 }
 
@@ -85,41 +75,24 @@ impl Logic for Bus {
         if self.for_parallel.q.val() {
             self.request.next = self.held.q.val();
         }
-        self.region.next = self.request.val().address & 0xF000;
-        self.busy.next = self.state.q.val() == Access::Busy;
-        self.request.next.valid = self.busy.val() && self.region.val() == self.control_region.val();
-        self.control.next = self.request.val();
-        self.request.next.valid = self.busy.val() && self.region.val() == self.counter_region.val();
-        self.counters.next = self.request.val();
-        self.request.next.valid = self.busy.val() && self.region.val() == self.station_region.val();
-        self.stations.next = self.request.val();
-        self.request.next.valid = self.busy.val() && self.region.val() == self.sync_region.val();
-        self.sync.next = self.request.val();
-        self.request.next.valid =
-            self.busy.val() && (self.region.val() & 0xE000) == self.table_region.val();
-        self.slots.next = self.request.val();
+        self.reply.next.data = 0.into();
+        self.reply.next.done = true;
+        for i in 0..self.requests.len() {
+            self.addressed.next =
+                (self.request.val().address & self.masks[i].val()) == self.bases[i].val();
+            self.request.next.valid = self.addressed.val() && self.state.q.val() == Access::Busy;
+            self.requests[i].next = self.request.val();
+            if self.addressed.val() {
+                self.reply.next = self.replies[i].val();
+            }
+        }
 
         self.state.d.next = Access::Idle;
-        if self.busy.val() {
-            self.state.d.next = Access::Done;
-            self.data.d.next = 0.into();
-            if self.region.val() == self.control_region.val() {
-                self.data.d.next = self.control_data.val();
-            } else if self.region.val() == self.counter_region.val() {
-                self.data.d.next = self.counters_reply.val().data;
-                if !self.counters_reply.val().done {
-                    self.state.d.next = Access::Busy;
-                }
-            } else if self.region.val() == self.station_region.val() {
-                self.data.d.next = self.stations_reply.val().data;
-                if !self.stations_reply.val().done {
-                    self.state.d.next = Access::Busy;
-                }
-            } else if self.region.val() == self.sync_region.val() {
-                self.data.d.next = self.sync_reply.val().data;
-                if !self.sync_reply.val().done {
-                    self.state.d.next = Access::Busy;
-                }
+        if self.state.q.val() == Access::Busy {
+            self.data.d.next = self.reply.val().data;
+            self.state.d.next = Access::Busy;
+            if self.reply.val().done {
+                self.state.d.next = Access::Done;
             }
         } else if self.state.q.val() == Access::Idle {
             self.for_parallel.d.next = self.held.q.val().valid && !self.serial.val().valid;

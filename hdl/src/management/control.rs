@@ -1,11 +1,13 @@
 //! The control registers. A write takes effect in the next clock, and reset brings back the values
 //! that the switch was built with.
 
-use super::bus::Request;
-use super::map::{Register, VERSION};
+use super::bus::{Reply, Request};
+use super::field::{Field, PAGE_MASK};
+use super::map::{Register, VERSION, capabilities};
 use crate::hardware::Hardware;
 use crate::image::Image;
 use crate::parts::{build, constant, several};
+use crate::time::Choice;
 use rust_hdl::prelude::*;
 
 /// The registers that the timetable runs by.
@@ -13,51 +15,10 @@ use rust_hdl::prelude::*;
 pub(crate) struct Timing {
     pub cycle_ns: Bits<30>,
     pub period_ns: Bits<30>,
+    pub swap_time: Bits<19>,
     pub accept_clocks: Bits<14>,
+    pub bank: Bit,
     pub run: Bit,
-}
-
-/// One register, and its part of the read multiplexer.
-#[derive(LogicBlock)]
-struct Field {
-    clock: Signal<In, Clock>,
-    reset: Signal<In, Bit>,
-    bus: Signal<In, Request>,
-    value: Signal<Out, Bits<16>>,
-    /// The value if the bus is addressing this register, else zero.
-    read: Signal<Out, Bits<16>>,
-    held: DFF<Bits<16>>,
-    addressed: Signal<Local, Bit>,
-    address: Constant<Bits<16>>,
-    initial_value: Constant<Bits<16>>,
-    writable: Constant<Bits<16>>,
-}
-
-impl Field {
-    /// A register of which the low `bits` bits can be written.
-    fn new(address: u16, initial_value: u16, bits: u32) -> Self {
-        build!(address: constant(address.into()), initial_value: constant(initial_value.into()),
-            writable: constant((1 << bits) - 1); clock, reset, bus, value, read, held, addressed)
-    }
-}
-
-impl Logic for Field {
-    #[hdl_gen]
-    fn update(&mut self) {
-        dff_setup!(self, clock, held);
-        self.addressed.next = (self.bus.val().address & 0x0FFF) == self.address.val();
-        if self.reset.val() {
-            self.held.d.next = self.initial_value.val() & self.writable.val();
-        } else if self.addressed.val() && self.bus.val().valid && self.bus.val().write {
-            self.held.d.next = self.bus.val().data & self.writable.val();
-        }
-        self.value.next = self.held.q.val() | (self.initial_value.val() & !self.writable.val());
-        if self.addressed.val() {
-            self.read.next = self.value.val();
-        } else {
-            self.read.next = 0.into();
-        }
-    }
 }
 
 #[derive(LogicBlock)]
@@ -65,47 +26,73 @@ pub(crate) struct Control {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub bus: Signal<In, Request>,
-    pub data: Signal<Out, Bits<16>>,
+    pub reply: Signal<Out, Reply>,
     pub links: Signal<In, Bits<8>>,
+    pub link_states: Signal<In, Bits<32>>,
     pub locked: Signal<In, Bit>,
+    pub choice: Signal<In, Choice>,
     pub timing: Signal<Out, Timing>,
     pub ageing_interval: Signal<Out, Bits<16>>,
     pub largest_bytes: Vec<Signal<Out, Bits<11>>>,
     /// In the order of `SETTINGS`, then each port's `largest`, then the constants.
     fields: Vec<Field>,
+    /// What the switch shows of itself, in the order of `shown_at`.
+    shown: Vec<Signal<Local, Bits<16>>>,
+    shown_at: Vec<Constant<Bits<16>>>,
+    period: Signal<Local, Bits<30>>,
     gathered: Signal<Local, Bits<16>>,
-    links_address: Constant<Bits<16>>,
-    locked_address: Constant<Bits<16>>,
+    page_mask: Constant<Bits<16>>,
 }
 
-/// The writable registers but for `largest`, with their widths.
-const SETTINGS: [(Register, u32); 7] = [
-    (Register::Run, 1),
-    (Register::Accept, 14),
-    (Register::CycleLow, 16),
-    (Register::CycleHigh, 14),
-    (Register::PeriodLow, 16),
-    (Register::PeriodHigh, 14),
-    (Register::Ageing, 16),
+/// The writable registers but for `largest`: their word, their width, and whether they read back.
+const SETTINGS: [(Register, u16, u32, bool); 10] = [
+    (Register::Run, 0, 1, true),
+    (Register::Accept, 0, 14, true),
+    (Register::Cycle, 0, 16, true),
+    (Register::Cycle, 1, 14, true),
+    (Register::Period, 0, 16, false),
+    (Register::Period, 1, 14, false),
+    (Register::Ageing, 0, 16, true),
+    (Register::Bank, 0, 1, true),
+    (Register::SwapTime, 0, 16, false),
+    (Register::SwapTime, 1, 16, false),
+];
+
+const SHOWN: [(Register, u16); 7] = [
+    (Register::Links, 0),
+    (Register::LinkStates, 0),
+    (Register::LinkStates, 1),
+    (Register::Locked, 0),
+    (Register::RunningBank, 0),
+    (Register::Period, 0),
+    (Register::Period, 1),
 ];
 
 impl Control {
     pub fn new(hardware: &Hardware, image: &Image) -> Self {
-        let settings = SETTINGS.map(|(register, bits)| (register.address(), bits));
-        let largest = (0..hardware.ports() as u16).map(|p| (Register::Largest.address() + p, 11));
+        let largest = (0..hardware.ports() as u16).map(|port| (Register::Largest, port, 11, true));
+        let settings =
+            SETTINGS
+                .into_iter()
+                .chain(largest)
+                .map(|(register, word, bits, reads_back)| {
+                    let address = register.address() + word;
+                    let field = Field::new(address, image.register(address), bits);
+                    if reads_back { field } else { field.unread() }
+                });
         let constants = [
             (Register::Version, VERSION),
             (Register::Ports, hardware.ports() as u16),
             (Register::Windows, hardware.windows_per_port() as u16),
             (Register::Stations, hardware.stations() as u16),
+            (Register::Capabilities, capabilities(hardware)),
         ];
-        let fields = (settings.into_iter().chain(largest))
-            .map(|(address, bits)| Field::new(address, image.register(address), bits))
-            .chain(constants.map(|(register, value)| Field::new(register.address(), value, 0)));
-        build!(fields: fields.collect(), largest_bytes: several(hardware.ports()),
-            links_address: constant(Register::Links.address().into()),
-            locked_address: constant(Register::Locked.address().into());
-            clock, reset, bus, data, links, locked, timing, ageing_interval, gathered)
+        let constants = constants.map(|(register, value)| Field::new(register.address(), value, 0));
+        build!(fields: settings.chain(constants).collect(), largest_bytes: several(hardware.ports()),
+            shown: several(SHOWN.len()), page_mask: constant(PAGE_MASK),
+            shown_at: SHOWN.map(|(register, word)| constant((register.address() + word).into())).into();
+            clock, reset, bus, reply, links, link_states, locked, choice, timing, ageing_interval,
+            period, gathered)
     }
 }
 
@@ -113,12 +100,21 @@ impl Logic for Control {
     #[hdl_gen]
     fn update(&mut self) {
         self.gathered.next = 0.into();
-        if (self.bus.val().address & 0x0FFF) == self.links_address.val() {
-            self.gathered.next = bit_cast::<16, 8>(self.links.val());
-        } else if (self.bus.val().address & 0x0FFF) == self.locked_address.val()
-            && self.locked.val()
-        {
-            self.gathered.next = 1.into();
+        self.period.next = self.choice.val().period_ns;
+        self.shown[0].next = bit_cast::<16, 8>(self.links.val());
+        self.shown[1].next = self.link_states.val().get_bits::<16>(0);
+        self.shown[2].next = self.link_states.val().get_bits::<16>(16);
+        self.shown[3].next = self.gathered.val().replace_bit(0, self.locked.val());
+        self.shown[4].next = self
+            .gathered
+            .val()
+            .replace_bit(0, self.choice.val().current);
+        self.shown[5].next = self.period.val().get_bits::<16>(0);
+        self.shown[6].next = bit_cast::<16, 14>(self.period.val().get_bits::<14>(16));
+        for i in 0..self.shown.len() {
+            if (self.bus.val().address & self.page_mask.val()) == self.shown_at[i].val() {
+                self.gathered.next = self.gathered.val() | self.shown[i].val();
+            }
         }
         for i in 0..self.fields.len() {
             self.fields[i].clock.next = self.clock.val();
@@ -126,7 +122,8 @@ impl Logic for Control {
             self.fields[i].bus.next = self.bus.val();
             self.gathered.next = self.gathered.val() | self.fields[i].read.val();
         }
-        self.data.next = self.gathered.val();
+        self.reply.next.data = self.gathered.val();
+        self.reply.next.done = true;
         self.timing.next.run = self.fields[0].value.val().get_bit(0) && !self.reset.val();
         self.timing.next.accept_clocks = self.fields[1].value.val().get_bits::<14>(0);
         self.timing.next.cycle_ns = bit_cast::<30, 16>(self.fields[2].value.val())
@@ -134,8 +131,12 @@ impl Logic for Control {
         self.timing.next.period_ns = bit_cast::<30, 16>(self.fields[4].value.val())
             | (bit_cast::<30, 16>(self.fields[5].value.val()) << 16);
         self.ageing_interval.next = self.fields[6].value.val();
+        self.timing.next.bank = self.fields[7].value.val().get_bit(0);
+        self.timing.next.swap_time =
+            bit_cast::<19, 3>(self.fields[8].value.val().get_bits::<3>(13))
+                | (bit_cast::<19, 16>(self.fields[9].value.val()) << 3);
         for i in 0..self.largest_bytes.len() {
-            self.largest_bytes[i].next = self.fields[7 + i].value.val().get_bits::<11>(0);
+            self.largest_bytes[i].next = self.fields[10 + i].value.val().get_bits::<11>(0);
         }
     }
 }

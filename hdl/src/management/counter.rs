@@ -64,6 +64,13 @@ counters! {
 }
 
 impl Counter {
+    /// Its value, from its high word, its low word and its high word again, read in that order
+    /// while it may have been carrying.
+    pub fn from_words([before, low, after]: [u16; 3]) -> u32 {
+        let high = if low < 0x8000 { after } else { before };
+        u32::from(high) << 16 | u32::from(low)
+    }
+
     /// The address of its low word. The high word follows.
     pub fn address(self, port: usize) -> u16 {
         COUNTER_REGION + 2 * (port * COUNTER_SLOTS + self as usize) as u16

@@ -1,25 +1,71 @@
 //! The register map, declared once. The gateware, the host and the manual all take it from here.
 
+use crate::hardware::{Hardware, PortKind, Size};
 use crate::sync::layout::{self, Place};
 
 /// The version of the register map.
-pub(crate) const VERSION: u16 = 1;
+pub const VERSION: u16 = 1;
 
-/// The top four bits of an address choose a region.
-pub(crate) const CONTROL_REGION: u16 = 0x0000;
 pub(crate) const COUNTER_REGION: u16 = 0x1000;
 pub(crate) const STATION_REGION: u16 = 0x2000;
 pub(crate) const SYNC_REGION: u16 = 0x3000;
-/// This region has two of those pages; the two after it are kept for a second table.
 pub(crate) const TABLE_REGION: u16 = 0x4000;
+
+/// Where each region starts, and its words: control, counters, stations, synchronisation, the slot
+/// table, and the tester if there is one.
+pub(crate) const REGIONS: [(u16, u16); 6] = [
+    (0x0000, 0x40),
+    (COUNTER_REGION, 0x1000),
+    (STATION_REGION, 0x1000),
+    (SYNC_REGION, 0x1000),
+    (TABLE_REGION, 0x4000),
+    (0x8000, 0x200),
+];
+
+const KINDS: [PortKind; 3] = [PortKind::RmiiShared, PortKind::Rmii, PortKind::Mii];
+
+/// The `capabilities` register.
+pub(crate) fn capabilities(hardware: &Hardware) -> u16 {
+    let kind = KINDS
+        .iter()
+        .position(|&kind| kind == hardware.kind())
+        .unwrap_or(0) as u16;
+    let flags = [
+        hardware.size() == Size::Ecp5,
+        hardware.manages_phys(),
+        hardware.has_tester(),
+    ];
+    (2..)
+        .zip(flags)
+        .fold(kind, |word, (bit, flag)| word | u16::from(flag) << bit)
+}
+
+impl Hardware {
+    /// The hardware that shows these values in its `ports` and `capabilities` registers.
+    pub fn from_registers(ports: u16, capabilities: u16) -> Option<Self> {
+        let flag = |bit: u16| capabilities >> bit & 1 == 1;
+        let size = if flag(2) { Size::Ecp5 } else { Size::Hx8k };
+        let plain = Self::new(
+            ports.into(),
+            *KINDS.get(usize::from(capabilities & 3))?,
+            size,
+        )
+        .ok()?;
+        Some(match (flag(3), flag(4)) {
+            (_, true) => plain.tester(),
+            (true, false) => plain.on_board(),
+            (false, false) => plain,
+        })
+    }
+}
 
 const fn sync(place: Place) -> u16 {
     SYNC_REGION + place.address
 }
 
 macro_rules! registers {
-    ($($variant:ident = $address:expr, $name:literal, $writable:literal, $meaning:literal;)*) => {
-        /// A 16-bit control register.
+    ($($variant:ident = $address:expr, $words:literal, $name:literal, $writable:literal, $meaning:literal;)*) => {
+        /// A register of one or more 16-bit words, the lowest first.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Register {
@@ -33,6 +79,11 @@ macro_rules! registers {
             /// Its address on the bus.
             pub fn address(self) -> u16 {
                 match self { $(Register::$variant => $address,)* }
+            }
+
+            /// How many words it has.
+            pub fn words(self) -> u16 {
+                match self { $(Register::$variant => $words,)* }
             }
 
             /// Its name in the manual.
@@ -54,31 +105,45 @@ macro_rules! registers {
 }
 
 registers! {
-    Version = 0x00, "version", false, "The version of this map: 1";
-    Ports = 0x01, "ports", false, "The number of ports";
-    Windows = 0x02, "windows", false, "The entries of each port's part of the slot table";
-    Stations = 0x03, "stations", false, "The entries of the address table";
-    Links = 0x04, "links", false, "A bit for each port whose link is up";
-    Locked = 0x05, "locked", false, "Bit 0: the switch has the network's time, and runs its slot table";
-    Run = 0x08, "run", true, "Bit 0 starts the clock. A master runs its slot table 4 us later, and a follower once it has lock";
-    Accept = 0x09, "accept", true, "For how many clocks a window accepts the start of a frame";
-    CycleLow = 0x0A, "cycle_low", true, "The cycle in ns, bits 15 to 0";
-    CycleHigh = 0x0B, "cycle_high", true, "The cycle in ns, bits 29 to 16";
-    PeriodLow = 0x0C, "period_low", true, "The table's period in ns, bits 15 to 0";
-    PeriodHigh = 0x0D, "period_high", true, "The table's period in ns, bits 29 to 16";
-    Ageing = 0x0E, "ageing", true, "The ageing time, in units of 2^19 clocks. 0 turns ageing off";
-    Largest = 0x10, "largest", true, "The longest green frame for port 0. The other ports follow";
-    Upstream = sync(layout::UPSTREAM), "upstream", true, "0 for a master; else 8 plus the port that leads to the master";
-    FastPorts = sync(layout::FAST_PORTS), "fast_ports", true, "A bit for each port that is sent every Sync";
-    SlowPorts = sync(layout::SLOW_PORTS), "slow_ports", true, "A bit for each other port that is sent a Sync in about 31 ms";
-    ReceiveDelay = sync(layout::RECEIVE_DELAY), "receive_delay", true, "The ns from a message on the wire to its timestamp";
-    TransmitDelay = sync(layout::TRANSMIT_DELAY), "transmit_delay", true, "The ns from a timestamp to its message on the wire";
-    RequestInterval = sync(layout::REQUEST_INTERVAL), "request_interval", true, "Two words: the ns between the first peer delay requests";
-    Patience = sync(layout::PATIENCE), "patience", true, "Two words: how long a message waits for its port, in units of 680 ns";
-    Holdover = sync(layout::HOLDOVER), "holdover", true, "Two words: the holdover in ns, beyond four Sync intervals";
-    Address = sync(layout::ADDRESS), "address", true, "Three words: the switch's MAC address, its last two bytes first";
-    Offset = sync(layout::OFFSET), "offset", false, "Signed: the ns by which the last Sync was ahead of this clock";
-    LockLosses = sync(layout::LOSSES), "lock_losses", false, "How often the holdover has run out";
-    LinkDelay = sync(layout::LINK_DELAY.part(1, 2)), "link_delay", false, "Two words, signed: the measured delay of the upstream cable in ns";
-    Rate = sync(layout::RATE.part(1, 1)), "rate", false, "Signed: how much faster than its oscillator the clock runs, in units of 0.0119 ppm";
+    Version = 0x00, 1, "version", false, "The version of this map: 1";
+    Ports = 0x01, 1, "ports", false, "The number of the switch's ports";
+    Windows = 0x02, 1, "windows", false, "The entries of each port's part of the slot table";
+    Stations = 0x03, 1, "stations", false, "The entries of the address table";
+    Capabilities = 0x04, 1, "capabilities", false, "Bits 1 and 0: RMII on a shared clock, RMII or MII. Bit 2: the large memories. Bit 3: MDIO. Bit 4: the tester";
+    Locked = 0x05, 1, "locked", false, "Bit 0: the switch has the network's time, and runs its slot table";
+    Links = 0x06, 1, "links", false, "A bit for each port whose link is up";
+    RunningBank = 0x07, 1, "running_bank", false, "The bank of the slot table that runs";
+    Run = 0x08, 1, "run", true, "Bit 0 starts the clock. A master runs its slot table 4 us later, and a follower once it has lock";
+    Accept = 0x09, 1, "accept", true, "For how many clocks a window accepts the start of a frame";
+    Cycle = 0x0A, 2, "cycle", true, "The cycle in ns";
+    Period = 0x0C, 2, "period", true, "The table's period in ns. While `run` is 1, a write waits for the next swap";
+    Ageing = 0x0E, 1, "ageing", true, "The ageing time, in units of 2^19 clocks. 0 turns ageing off";
+    Bank = 0x0F, 1, "bank", true, "The bank that is wanted. A change takes effect with the second period that starts after `swap_time`";
+    Largest = 0x10, 1, "largest", true, "The longest green frame for port 0. The other ports follow";
+    SwapTime = 0x18, 2, "swap_time", true, "A value of `time` modulo 2^32, good to 10 us. It cannot be read back";
+    LinkStates = 0x1A, 2, "link_states", false, "With MDIO, four bits for each port: starting, no module, down, slower, not negotiating or up";
+    Upstream = sync(layout::UPSTREAM), 1, "upstream", true, "0 for a master; else 8 plus the port that leads to the master";
+    FastPorts = sync(layout::FAST_PORTS), 1, "fast_ports", true, "A bit for each port that is sent every Sync";
+    SlowPorts = sync(layout::SLOW_PORTS), 1, "slow_ports", true, "A bit for each other port that is sent a Sync in about 31 ms";
+    ReceiveDelay = sync(layout::RECEIVE_DELAY), 1, "receive_delay", true, "The ns from a message on the wire to its timestamp";
+    TransmitDelay = sync(layout::TRANSMIT_DELAY), 1, "transmit_delay", true, "The ns from a timestamp to its message on the wire";
+    RequestInterval = sync(layout::REQUEST_INTERVAL), 2, "request_interval", true, "The ns between the first peer delay requests";
+    Patience = sync(layout::PATIENCE), 2, "patience", true, "How long a message waits for its port, in units of 680 ns";
+    Holdover = sync(layout::HOLDOVER), 2, "holdover", true, "The holdover in ns, beyond four Sync intervals";
+    Address = sync(layout::ADDRESS), 3, "address", true, "The switch's MAC address, as a number";
+    Offset = sync(layout::OFFSET), 1, "offset", false, "Signed: the ns by which the last Sync was ahead of this clock";
+    LockLosses = sync(layout::LOSSES), 1, "lock_losses", false, "How often the holdover has run out";
+    LinkDelay = sync(layout::LINK_DELAY.part(1, 2)), 2, "link_delay", false, "Signed: the measured delay of the upstream cable in ns";
+    Rate = sync(layout::RATE.part(1, 1)), 1, "rate", false, "Signed: how much faster than its oscillator the clock runs, in units of 0.0119 ppm";
+    Time = sync(layout::NOW), 4, "time", false, "The switch's own clock in ns. For a master it is the network's time";
+    Epoch = sync(layout::EPOCH), 4, "epoch", false, "What a locked follower adds to `time` to get the network's time";
+    TesterMode = 0x8000, 1, "tester_mode", true, "Bit 0 runs the tester. Bit 1 starts each interval at `cycle_start`. Bit 2 sends from port 3 to port 2";
+    TesterCount = 0x8001, 1, "tester_count", true, "The numbered frames of a run, up to 255";
+    TesterInterval = 0x8002, 1, "tester_interval", true, "The clocks of an interval, less one";
+    TesterOffset = 0x8003, 1, "tester_offset", true, "The clock of each interval at which its numbered frame is due";
+    TesterWords = 0x8004, 1, "tester_words", true, "The 16-bit words of a numbered frame, without its FCS";
+    TesterLoadWords = 0x8005, 1, "tester_load_words", true, "The same for the frames of the load, or 0 for none";
+    TesterLoadGap = 0x8006, 1, "tester_load_gap", true, "The least idle clocks before a frame of the load";
+    TesterLoadUntil = 0x8007, 1, "tester_load_until", true, "The clock of each interval after which no load starts";
+    TesterDone = 0x8100, 1, "tester_done", false, "Bit 0: the run is over. The words after this are each frame's clocks until it came back, or 0xFFFF";
 }

@@ -4,6 +4,7 @@ pub(crate) mod bus;
 pub(crate) mod control;
 pub(crate) mod counter;
 pub(crate) mod counters;
+pub(crate) mod field;
 pub(crate) mod map;
 pub(crate) mod serial;
-mod uart;
+pub(crate) mod uart;

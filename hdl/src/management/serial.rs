@@ -17,6 +17,7 @@ const REPLY: u64 = 0x5A;
 #[derive(LogicBlock)]
 pub(crate) struct SerialRequests {
     pub clock: Signal<In, Clock>,
+    pub hurry: Signal<In, Bit>,
     pub reset: Signal<In, Bit>,
     pub line: Signal<In, Bit>,
     pub request: Signal<Out, Request>,
@@ -37,7 +38,7 @@ impl Default for SerialRequests {
     fn default() -> Self {
         build!(step: CrcStep::serial(), read_command: constant(READ),
             seed: constant(SERIAL_CRC_SEED);
-            clock, reset, line, request, done, uart, crc, count, shift, write, valid)
+            clock, hurry, reset, line, request, done, uart, crc, count, shift, write, valid)
     }
 }
 
@@ -46,6 +47,7 @@ impl Logic for SerialRequests {
     fn update(&mut self) {
         dff_setup!(self, clock, crc, count, shift, write, valid);
         clock!(self, clock, uart);
+        self.uart.hurry.next = self.hurry.val();
         self.uart.line.next = self.line.val();
         self.step.earlier.next = bit_cast::<32, 16>(self.crc.q.val());
         self.step.data.next = self.uart.data.val();
@@ -80,7 +82,10 @@ impl Logic for SerialRequests {
 #[derive(LogicBlock)]
 pub(crate) struct SerialReplies {
     pub clock: Signal<In, Clock>,
+    pub hurry: Signal<In, Bit>,
     pub reply: Signal<In, Reply>,
+    /// The request's address. The reply's CRC starts from it, so no reply fits another request.
+    pub address: Signal<In, Bits<16>>,
     pub line: Signal<Out, Bit>,
     uart: UartSender,
     step: CrcStep,
@@ -90,13 +95,12 @@ pub(crate) struct SerialReplies {
     value: DFF<Bits<16>>,
     data: Signal<Local, Bits<8>>,
     marker: Constant<Bits<8>>,
-    seed: Constant<Bits<16>>,
 }
 
 impl Default for SerialReplies {
     fn default() -> Self {
-        build!(step: CrcStep::serial(), marker: constant(REPLY), seed: constant(SERIAL_CRC_SEED);
-            clock, reply, line, uart, crc, left, value, data)
+        build!(step: CrcStep::serial(), marker: constant(REPLY);
+            clock, hurry, reply, address, line, uart, crc, left, value, data)
     }
 }
 
@@ -105,6 +109,7 @@ impl Logic for SerialReplies {
     fn update(&mut self) {
         dff_setup!(self, clock, crc, left, value);
         clock!(self, clock, uart);
+        self.uart.hurry.next = self.hurry.val();
         // Feeding the CRC its own low byte shifts its high byte down.
         self.data.next = self.crc.q.val().get_bits::<8>(0);
         if self.left.q.val() == 5 {
@@ -121,7 +126,7 @@ impl Logic for SerialReplies {
         if self.reply.val().done {
             self.left.d.next = 5.into();
             self.value.d.next = self.reply.val().data;
-            self.crc.d.next = self.seed.val();
+            self.crc.d.next = self.address.val();
         } else if self.left.q.val().any() && self.uart.ready.val() {
             self.left.d.next = self.left.q.val() - 1;
             self.crc.d.next = self.step.later.val().get_bits::<16>(0);

@@ -6,10 +6,14 @@ use rust_hdl::prelude::*;
 
 const BIT_CLOCKS: u64 = 434;
 
+/// A virtual board is in a hurry: its serial line has no baud rate to keep to.
+pub const HURRIED_BIT_CLOCKS: u64 = 32;
+
 /// Gives each byte in the middle of its stop bit. A byte with a low stop bit is dropped.
 #[derive(LogicBlock)]
 pub(super) struct UartReceiver {
     pub clock: Signal<In, Clock>,
+    pub hurry: Signal<In, Bit>,
     pub line: Signal<In, Bit>,
     pub data: Signal<Out, Bits<8>>,
     pub strobe: Signal<Out, Bit>,
@@ -20,15 +24,16 @@ pub(super) struct UartReceiver {
     left: DFF<Bits<4>>,
     shift: DFF<Bits<8>>,
     samples: Signal<Local, Bit>,
-    whole_bit: Constant<Bits<9>>,
-    half_bit: Constant<Bits<9>>,
+    whole_bit: Signal<Local, Bits<9>>,
+    usual: Constant<Bits<9>>,
+    hurried: Constant<Bits<9>>,
 }
 
 impl Default for UartReceiver {
     fn default() -> Self {
-        build!(line_here: Synchroniser::new(Stages::Two), whole_bit: constant(BIT_CLOCKS - 1),
-            half_bit: constant(BIT_CLOCKS / 2);
-            clock, line, data, strobe, was_high, timer, left, shift, samples)
+        build!(line_here: Synchroniser::new(Stages::Two), usual: constant(BIT_CLOCKS - 1),
+            hurried: constant(HURRIED_BIT_CLOCKS - 1);
+            clock, hurry, whole_bit, line, data, strobe, was_high, timer, left, shift, samples)
     }
 }
 
@@ -36,13 +41,17 @@ impl Logic for UartReceiver {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, was_high, timer, left, shift);
+        self.whole_bit.next = self.usual.val();
+        if self.hurry.val() {
+            self.whole_bit.next = self.hurried.val();
+        }
         clock!(self, clock, line_here);
         self.line_here.foreign.next = self.line.val();
         self.was_high.d.next = self.line_here.settled.val();
         self.samples.next = self.left.q.val().any() && !self.timer.q.val().any();
         self.timer.d.next = self.timer.q.val() - 1;
         if !self.left.q.val().any() {
-            self.timer.d.next = self.half_bit.val();
+            self.timer.d.next = self.whole_bit.val() >> 1;
             if self.was_high.q.val() && !self.line_here.settled.val() {
                 self.left.d.next = 10.into();
             }
@@ -66,6 +75,7 @@ impl Logic for UartReceiver {
 #[derive(LogicBlock)]
 pub(super) struct UartSender {
     pub clock: Signal<In, Clock>,
+    pub hurry: Signal<In, Bit>,
     pub data: Signal<In, Bits<8>>,
     pub send: Signal<In, Bit>,
     pub ready: Signal<Out, Bit>,
@@ -74,12 +84,16 @@ pub(super) struct UartSender {
     left: DFF<Bits<4>>,
     /// Inverted, so that the line is high at power-up.
     shift: DFF<Bits<9>>,
-    whole_bit: Constant<Bits<9>>,
+    whole_bit: Signal<Local, Bits<9>>,
+    usual: Constant<Bits<9>>,
+    hurried: Constant<Bits<9>>,
 }
 
 impl Default for UartSender {
     fn default() -> Self {
-        build!(whole_bit: constant(BIT_CLOCKS - 1); clock, data, send, ready, line, timer, left, shift)
+        build!(usual: constant(BIT_CLOCKS - 1),
+            hurried: constant(HURRIED_BIT_CLOCKS - 1);
+            clock, hurry, whole_bit, data, send, ready, line, timer, left, shift)
     }
 }
 
@@ -87,6 +101,10 @@ impl Logic for UartSender {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, timer, left, shift);
+        self.whole_bit.next = self.usual.val();
+        if self.hurry.val() {
+            self.whole_bit.next = self.hurried.val();
+        }
         self.timer.d.next = self.timer.q.val() - 1;
         if !self.left.q.val().any() {
             self.timer.d.next = self.whole_bit.val();

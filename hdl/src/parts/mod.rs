@@ -1,9 +1,11 @@
 //! Types and small blocks that every part of the switch uses.
 
 mod crc;
+mod framer;
 mod ram;
 
 pub(crate) use crc::{CrcStep, FCS_RESIDUE, SERIAL_CRC_SEED};
+pub(crate) use framer::Framer;
 pub(crate) use ram::Ram;
 use rust_hdl::prelude::*;
 

@@ -133,6 +133,8 @@ impl Logic for SteeredClock {
             self.paced.d.next.long_lead = self.value.val().get_bit(1);
         }
         if !self.enable.val() {
+            self.low_half.d.next = 0.into();
+            self.high_half.d.next = 0.into();
             self.rate.d.next = 0.into();
             self.slew.d.next = 0.into();
             self.paced.d.next.run = false;

@@ -1,7 +1,7 @@
 //! The intervals of the messages, and how far their timestamps are from the pins. The moment that counts is the one at which
 //! the first symbol after the SFD is sampled. A crossing between clocks takes 10 ns more or less.
 
-use super::inbox::STAMP_WORD;
+pub(crate) use super::inbox::STAMP_WORD;
 use crate::hardware::{BYTE_NS, CLOCK_NS, PortKind};
 
 /// A master sends Sync to the switches below it every 2^-9 s, and to devices every 2^-5 s.

@@ -14,7 +14,7 @@ pub(super) const PORT_WORD: u64 = 6;
 /// In place of the flags: the nanoseconds for which the port waited for its turn.
 pub(super) const WAIT_WORD: u64 = 10;
 /// In place of a reserved field: the clock's low half, and then its high half.
-pub(super) const STAMP_WORD: u64 = 15;
+pub(crate) const STAMP_WORD: u64 = 15;
 /// The frame's length up to 255, or 0 if it is damaged.
 pub(super) const LENGTH_WORD: u64 = 37;
 

@@ -24,6 +24,8 @@ pub(crate) struct SyncUnit {
     pub ready: Signal<In, Bits<8>>,
     pub claim: Signal<Out, Claim>,
     pub pace: Signal<Out, Pace>,
+    /// Bits 31 to 13 of the steered clock, which is 3 us ahead of the `time` register.
+    pub coarse_time: Signal<Out, Bits<19>>,
     steered: SteeredClock,
     inbox: Inbox,
     sender: Sender,
@@ -42,7 +44,7 @@ impl SyncUnit {
             sequencer: Sequencer::new(&program, &memory),
             port_mask: constant(hardware.port_number_mask());
             clock, enable, period_ns, bus, reply, overheard, links, clear, ready, claim, pace,
-            steered, upstream, status)
+            coarse_time, steered, upstream, status)
     }
 }
 
@@ -59,6 +61,8 @@ impl Logic for SyncUnit {
         self.steered.command.next = self.sequencer.command.val();
         self.steered.leaving.next = self.sender.leaving.val();
         self.pace.next = self.steered.pace.val();
+        self.coarse_time.next = bit_cast::<19, 3>(self.steered.low.val().get_bits::<3>(13))
+            | (bit_cast::<19, 16>(self.steered.high.val()) << 3);
         self.inbox.enable.next = self.enable.val();
         self.inbox.word.next = self.overheard.val();
         self.inbox.low.next = self.steered.low.val();

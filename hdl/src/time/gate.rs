@@ -54,6 +54,11 @@ pub(super) struct Gate {
     accept: DFF<Bits<14>>,
     hold: DFF<Bits<13>>,
     empty: DFF<Bit>,
+    /// -1, or 0 while a counter is loaded. With the load in the sum, one iCE40 LUT does both.
+    minus_one: Signal<Local, Bits<14>>,
+    accept_next: Signal<Local, Bits<14>>,
+    hold_next: Signal<Local, Bits<13>>,
+    loads: Signal<Local, Bit>,
     elapsed: Signal<Local, Bit>,
     closes: Signal<Local, Bit>,
     closing_delay: Constant<Bits<9>>,
@@ -69,7 +74,7 @@ impl Gate {
         };
         build!(closing_delay: constant(15 + (closing_clocks - 1) * CLOCK_NS / 4);
             clock, reset, dispatch, addressed, started, order, accepting, reserved, red, missed,
-            phase, open, source, delay, accept, hold, empty, elapsed, closes)
+            phase, open, source, delay, accept, hold, empty, minus_one, accept_next, hold_next, loads, elapsed, closes)
     }
 }
 
@@ -77,6 +82,12 @@ impl Logic for Gate {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, phase, open, source, delay, accept, hold, empty);
+        // A window that overlaps the open one is passed over, so that no source changes in a frame.
+        self.loads.next = self.dispatch.val().valid && self.addressed.val() && !self.open.q.val();
+        self.minus_one.next = 0.into();
+        if self.open.q.val() {
+            self.minus_one.next = 0x3FFF.into();
+        }
         self.delay.d.next = self.delay.q.val() - 5;
         self.elapsed.next = !self.delay.q.val().get_bits::<5>(4).any();
         self.closes.next = false;
@@ -92,13 +103,11 @@ impl Logic for Gate {
                 }
             }
             GatePhase::Accepting => {
-                self.accept.d.next = self.accept.q.val() - 1;
                 if self.accept.q.val() == 1 {
                     self.phase.d.next = GatePhase::Holding;
                 }
             }
             GatePhase::Holding => {
-                self.hold.d.next = self.hold.q.val() - 1;
                 self.delay.d.next = self.closing_delay.val();
                 if self.hold.q.val() == 1 {
                     self.phase.d.next = GatePhase::Closing;
@@ -112,13 +121,22 @@ impl Logic for Gate {
                 }
             }
         }
-        // A window that overlaps the open one is passed over, so that no source changes in a frame.
-        if self.dispatch.val().valid && self.addressed.val() && !self.open.q.val() {
+        self.accept_next.next = self.accept.q.val() + self.minus_one.val();
+        self.hold_next.next = self.hold.q.val() + self.minus_one.val().get_bits::<13>(0);
+        if !self.open.q.val() {
+            self.accept_next.next = self.dispatch.val().accept_clocks;
+            self.hold_next.next = bit_cast::<13, 11>(self.dispatch.val().hold_bytes) << 2;
+        }
+        if self.loads.val() || self.open.q.val() {
+            self.accept.d.next = self.accept_next.val();
+        }
+        if self.loads.val() || self.phase.q.val() == GatePhase::Holding {
+            self.hold.d.next = self.hold_next.val();
+        }
+        if self.loads.val() {
             self.phase.d.next = GatePhase::Pending;
             self.open.d.next = false;
             self.delay.d.next = self.dispatch.val().delay_ns >> 2;
-            self.accept.d.next = self.dispatch.val().accept_clocks;
-            self.hold.d.next = bit_cast::<13, 11>(self.dispatch.val().hold_bytes) << 2;
             self.source.d.next = self.dispatch.val().source;
         }
         if self.reset.val() {

@@ -31,13 +31,13 @@ pub(super) struct Verdict {
 #[derive(LogicBlock)]
 pub(super) struct Guard {
     pub clock: Signal<In, Clock>,
-    pub port: Signal<In, Bits<3>>,
+    pub port: Signal<In, Bits<4>>,
     pub outlook: Signal<In, Outlook>,
     pub offers: Vec<Signal<In, Offer>>,
     /// The longest frame that each port can ever send.
     pub largest_bytes: Vec<Signal<In, Bits<11>>>,
     pub verdicts: Vec<Signal<Out, Verdict>>,
-    judged_port: DFF<Bits<3>>,
+    judged_port: DFF<Bits<4>>,
     judged: DFF<Outlook>,
     offered: DFF<Bit>,
     /// The frame's own time, in units of 16 ns.

@@ -3,6 +3,7 @@
 //! Each egress has a list of its windows over the switch's period, in time order. A window names
 //! its source, so opening an egress's gate is also what arms an ingress.
 
+mod banks;
 mod countdown;
 pub(crate) mod entry;
 mod gate;
@@ -10,5 +11,6 @@ mod guard;
 mod scanner;
 mod timetable;
 
+pub(crate) use banks::Choice;
 pub(crate) use countdown::{LONG_LEAD_NS, START_DELAY_NS};
 pub(crate) use timetable::{Clearance, Timetable};

@@ -4,18 +4,19 @@
 //! under 512 ns it hands the window to the port's gate and moves on to the next, so the guard
 //! always sees the window that follows. A window whose time has passed waits for the next period.
 
+use super::banks::Choice;
 use super::countdown::Countdown;
 use super::entry::{EntryFields, WORDS};
 use super::gate::Dispatch;
 use crate::hardware::Hardware;
-use crate::management::bus::Request;
+use crate::management::bus::{Reply, Request};
 use crate::parts::{Ram, build, constant, several};
 use crate::sync::Pace;
 use rust_hdl::prelude::*;
 
-/// The clocks between two turns of a port.
+/// The clocks between two turns of a port. One turn is the register bus's.
 pub(super) fn turn_clocks(hardware: &Hardware) -> u64 {
-    hardware.ports().max(4) as u64
+    hardware.ports().max(3) as u64 + 1
 }
 
 /// How far off a port's next window is.
@@ -33,12 +34,14 @@ pub(super) struct Outlook {
 pub(super) struct Scanner {
     pub clock: Signal<In, Clock>,
     pub pace: Signal<In, Pace>,
-    pub period_ns: Signal<In, Bits<30>>,
+    pub choice: Signal<In, Choice>,
+    /// The period ends at the coming edge.
+    pub ends: Signal<Out, Bit>,
     pub accept_clocks: Signal<In, Bits<14>>,
-    /// Writes to the table.
     pub bus: Signal<In, Request>,
+    pub reply: Signal<Out, Reply>,
     /// The port that `outlook` and `dispatch` are about.
-    pub port: Signal<Out, Bits<3>>,
+    pub port: Signal<Out, Bits<4>>,
     pub outlook: Signal<Out, Outlook>,
     pub dispatch: Signal<Out, Dispatch>,
     period: Countdown,
@@ -46,8 +49,8 @@ pub(super) struct Scanner {
     lap: DFF<Bit>,
     lanes: Vec<Ram>,
     fields: EntryFields,
-    turn: DFF<Bits<3>>,
-    read_turn: DFF<Bits<3>>,
+    turn: DFF<Bits<4>>,
+    read_turn: DFF<Bits<4>>,
     pointers: Vec<DFF<Bits<8>>>,
     /// For each port, the value of `lap` in the period that its pointer has reached.
     laps: Vec<DFF<Bit>>,
@@ -56,30 +59,34 @@ pub(super) struct Scanner {
     to_end: DFF<Bits<31>>,
     /// `to_end` was worked out while time ran, and for a port that exists.
     live: DFF<Bit>,
+    answering: DFF<Bit>,
+    bank: Signal<Local, Bit>,
+    in_turn: Signal<Local, Bit>,
     pointer: Signal<Local, Bits<8>>,
     ahead: Signal<Local, Bits<31>>,
     distance: Signal<Local, Bits<32>>,
     due: Signal<Local, Bit>,
     address: Signal<Local, Bits<16>>,
-    last_turn: Constant<Bits<3>>,
-    turn_mask: Constant<Bits<3>>,
+    last_turn: Constant<Bits<4>>,
+    turn_mask: Constant<Bits<4>>,
     source_mask: Constant<Bits<3>>,
     pointer_mask: Constant<Bits<8>>,
     pointer_bits: Constant<Bits<4>>,
 }
 
 impl Scanner {
-    /// `table` holds the entries of all ports, each port's part at its full size.
+    /// `table` holds bank 0: the entries of all ports, each port's part at its full size. In the memory
+    /// the two banks' entries alternate.
     pub fn new(hardware: &Hardware, table: &[[u16; WORDS]]) -> Self {
         let (ports, windows) = (hardware.ports(), hardware.windows_per_port());
         let turns = turn_clocks(hardware);
-        let lane = |word| Ram::preset(table.iter().map(|entry| entry[word]));
+        let lane = |word| Ram::preset(table.iter().flat_map(|entry| [entry[word], 0]));
         build!(lanes: (0..WORDS).map(lane).collect(), pointers: several(ports), laps: several(ports),
             last_turn: constant(turns - 1), turn_mask: constant(turns.next_power_of_two() - 1),
             source_mask: constant(hardware.port_number_mask()),
             pointer_mask: constant(windows as u64 - 1),
-            pointer_bits: constant(windows.ilog2().into());
-            clock, pace, period_ns, accept_clocks, bus, port, outlook, dispatch, period, lap, fields,
+            pointer_bits: constant(u64::from(windows.ilog2()) + 1);
+            clock, pace, choice, ends, reply, answering, bank, in_turn, accept_clocks, bus, port, outlook, dispatch, period, lap, fields,
             turn, read_turn, read_pointer, to_end, live, pointer, ahead, distance, due, address)
     }
 }
@@ -97,9 +104,10 @@ impl Logic for Scanner {
             to_end,
             live
         );
-        clock!(self, clock, period);
+        clock!(self, clock, period, answering);
+        self.ends.next = self.period.ends.val();
         self.period.pace.next = self.pace.val();
-        self.period.period_ns.next = self.period_ns.val();
+        self.period.period_ns.next = self.choice.val().period_ns;
         self.lap.d.next = !self.pace.val().run || self.lap.q.val() != self.period.ends.val();
 
         // First clock: read the entry.
@@ -110,26 +118,41 @@ impl Logic for Scanner {
         self.pointer.next = 0.into();
         self.ahead.next = 0.into();
         self.live.d.next = false;
+        self.bank.next = self.choice.val().current;
         for i in 0..self.pointers.len() {
             if self.turn.q.val().index() == i {
                 self.live.d.next = self.pace.val().run;
                 self.pointer.next = self.pointers[i].q.val();
                 if self.laps[i].q.val() != self.lap.q.val() {
-                    self.ahead.next = bit_cast::<31, 30>(self.period_ns.val());
+                    self.bank.next = self.choice.val().upcoming;
+                    self.ahead.next = bit_cast::<31, 30>(self.choice.val().period_ns);
                 }
             }
         }
         self.read_turn.d.next = self.turn.q.val();
         self.read_pointer.d.next = self.pointer.val();
         self.to_end.d.next = bit_cast::<31, 30>(self.period.left_ns.val()) + self.ahead.val();
-        self.address.next = (bit_cast::<16, 3>(self.turn.q.val()) << self.pointer_bits.val())
-            | bit_cast::<16, 8>(self.pointer.val());
+        self.address.next = (bit_cast::<16, 4>(self.turn.q.val()) << self.pointer_bits.val())
+            | (bit_cast::<16, 8>(self.pointer.val()) << 1);
+        self.address.next = self.address.val().replace_bit(0, self.bank.val());
+        self.in_turn.next = self.turn.q.val() == self.last_turn.val();
+        if self.in_turn.val() {
+            self.address.next = self.bus.val().address >> 2;
+        }
+        self.answering.d.next = self.in_turn.val() && self.bus.val().valid;
+        self.reply.next.done = self.answering.q.val();
+        self.reply.next.data = self.lanes[0].read_data.val();
+        if (self.bus.val().address & 2) != 0 {
+            self.reply.next.data = self.lanes[2].read_data.val();
+        } else if (self.bus.val().address & 1) != 0 {
+            self.reply.next.data = self.lanes[1].read_data.val();
+        }
         for i in 0..self.lanes.len() {
             self.lanes[i].clock.next = self.clock.val();
             self.lanes[i].read_address.next = self.address.val();
             self.lanes[i].write_address.next = self.bus.val().address >> 2;
             self.lanes[i].write_data.next = self.bus.val().data;
-            self.lanes[i].write.next = self.bus.val().valid
+            self.lanes[i].write.next = self.answering.q.val()
                 && self.bus.val().write
                 && (self.bus.val().address & 3).index() == i;
         }
@@ -167,6 +190,12 @@ impl Logic for Scanner {
                     self.pointers[i].d.next = 0.into();
                     self.laps[i].d.next = !self.laps[i].q.val();
                 }
+            } else if !self.fields.entry.val().valid
+                && self.read_turn.q.val().index() == i
+                && self.live.q.val()
+            {
+                // A port with no windows keeps looking at the next period, which may have some.
+                self.laps[i].d.next = !self.lap.q.val();
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Joins the scanner, the gates and the guard, and arms each ingress that a gate is waiting for.
 //! Core clock; an ingress is armed one clock after its gate.
 
+use super::banks::{Banks, Choice};
 use super::countdown::Countdown;
 use super::entry::WORDS;
 use super::gate::Gate;
@@ -8,7 +9,7 @@ use super::guard::{Guard, Verdict};
 use super::scanner::Scanner;
 use crate::green::Offer;
 use crate::hardware::Hardware;
-use crate::management::bus::Request;
+use crate::management::bus::{Reply, Request};
 use crate::management::control::Timing;
 use crate::parts::{build, several};
 use crate::port::EgressStatus;
@@ -40,6 +41,9 @@ pub(crate) struct Timetable {
     pub timing: Signal<In, Timing>,
     pub pace: Signal<In, Pace>,
     pub bus: Signal<In, Request>,
+    pub reply: Signal<Out, Reply>,
+    pub coarse_time: Signal<In, Bits<19>>,
+    pub choice: Signal<Out, Choice>,
     pub largest_bytes: Vec<Signal<In, Bits<11>>>,
     pub offers: Vec<Signal<In, Offer>>,
     pub statuses: Vec<Signal<In, EgressStatus>>,
@@ -47,6 +51,7 @@ pub(crate) struct Timetable {
     pub armed: Vec<Signal<Out, Bit>>,
     pub clearances: Vec<Signal<Out, Clearance>>,
     pub cycle_start: Signal<Out, Bit>,
+    banks: Banks,
     cycle: Countdown,
     pulse: DFF<Bit>,
     scanner: Scanner,
@@ -70,7 +75,7 @@ impl Timetable {
             earlier: several(ports), scanner: Scanner::new(hardware, table),
             guard: Guard::new(hardware),
             gates: (0..ports).map(|_| Gate::new(hardware.kind())).collect();
-            clock, reset, timing, bus, cycle_start, cycle, pulse, pace, verdict, free, status, previous, order,
+            clock, reset, timing, bus, cycle_start, cycle, pulse, pace, reply, coarse_time, choice, banks, verdict, free, status, previous, order,
             clearance)
     }
 }
@@ -78,13 +83,19 @@ impl Timetable {
 impl Logic for Timetable {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, cycle, pulse, scanner, guard);
+        clock!(self, clock, banks, cycle, pulse, scanner, guard);
         self.cycle.pace.next = self.pace.val();
         self.cycle.period_ns.next = self.timing.val().cycle_ns;
         self.pulse.d.next = self.cycle.ends.val();
         self.cycle_start.next = self.pulse.q.val();
         self.scanner.pace.next = self.pace.val();
-        self.scanner.period_ns.next = self.timing.val().period_ns;
+        self.banks.timing.next = self.timing.val();
+        self.banks.coarse_time.next = self.coarse_time.val();
+        self.banks.running.next = self.pace.val().run;
+        self.banks.ends.next = self.scanner.ends.val();
+        self.choice.next = self.banks.choice.val();
+        self.reply.next = self.scanner.reply.val();
+        self.scanner.choice.next = self.banks.choice.val();
         self.scanner.accept_clocks.next = self.timing.val().accept_clocks;
         self.scanner.bus.next = self.bus.val();
         self.guard.port.next = self.scanner.port.val();

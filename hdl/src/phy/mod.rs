@@ -1,0 +1,28 @@
+//! Brings the PHYs up over MDIO and watches their links. Core clock. Boards have this; the exported
+//! switch takes `link_up` from outside.
+//!
+//! Each port has an MDIO line of its own, and all lines are worked at once. A round tries all 32
+//! addresses, and takes about 2 ms. Where a PHY answers, it is set to offer only 100 Mbit/s full
+//! duplex unless it does already, and its link is read. Nothing is remembered from round to round,
+//! so a module may have any address, and may be plugged in or reset at any time.
+
+mod line;
+mod manager;
+
+pub use line::LinkState;
+pub(crate) use manager::{ManagementPins, PhyManager};
+use rust_hdl::prelude::*;
+
+/// The frames for each address, in order.
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum Errand {
+    ReadOffer,
+    WriteOffer,
+    Restart,
+    ReadStatus,
+    ReadPartner,
+    ReadExpansion,
+}
+
+/// What is offered: 100BASE-TX full duplex, and the selector of IEEE 802.3.
+const OFFER: u64 = 0x0101;

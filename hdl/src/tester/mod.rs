@@ -1,0 +1,36 @@
+//! The latency tester: two more ports, of which one sends numbered frames and the other times their
+//! return. It shares the switch's clock, registers and `cycle_start`, and nothing else.
+
+mod catcher;
+mod pitcher;
+mod unit;
+
+use crate::hardware::{BYTE_NS, CLOCK_NS, PortKind};
+use crate::sync::delays;
+pub(crate) use unit::Tester;
+
+/// The ports of a tester, and of the switch beside it.
+pub(crate) const PORTS: usize = 2;
+
+/// The most frames of one run.
+pub const BATCH: usize = 255;
+
+/// The result of a frame that did not come back.
+pub const LOST: u16 = 0xFFFF;
+
+/// The bits of the `tester_mode` register: run; time from `cycle_start`; send the other way.
+pub const GO: u16 = 1;
+/// See [`GO`].
+pub const WINDOWED: u16 = 2;
+/// See [`GO`].
+pub const REVERSE: u16 = 4;
+
+/// From `tester_offset` until the first preamble symbol is sampled by the PHY, to within 40 ns.
+pub const START_NS: u64 = 160;
+
+/// The time that a result stands for: from the edge at which the sending PHY sampled the SFD to the
+/// edge at which the tester sampled it again. Each end is good to 10 ns.
+pub fn path_ns(kind: PortKind, result: u16) -> i64 {
+    let first_word_ns = delays::receive_ns(kind) - delays::STAMP_WORD * 2 * BYTE_NS;
+    ((u64::from(result) + 1) * CLOCK_NS) as i64 - (delays::transmit_ns(kind) + first_word_ns) as i64
+}

@@ -1,0 +1,52 @@
+//! Changes from one bank of the slot table to the other, between two periods.
+//!
+//! Once the clock has passed `swap_time`, one more period starts from the old bank, in which the
+//! scanner already looks ahead into the new one. The new period's length comes with it.
+
+use crate::management::control::Timing;
+use rust_hdl::prelude::*;
+
+/// The table that runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct Choice {
+    /// The length of the next period.
+    pub period_ns: Bits<30>,
+    /// The bank of this period, and of the next.
+    pub current: Bit,
+    pub upcoming: Bit,
+}
+
+#[derive(LogicBlock, Default)]
+pub(super) struct Banks {
+    pub clock: Signal<In, Clock>,
+    pub timing: Signal<In, Timing>,
+    /// Bits 31 to 13 of the steered clock.
+    pub coarse_time: Signal<In, Bits<19>>,
+    /// The table runs; and its period ends at the coming edge.
+    pub running: Signal<In, Bit>,
+    pub ends: Signal<In, Bit>,
+    pub choice: Signal<Out, Choice>,
+    chosen: DFF<Choice>,
+    due: DFF<Bit>,
+    wanted: Signal<Local, Bit>,
+}
+
+impl Logic for Banks {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, chosen, due);
+        self.wanted.next = self.timing.val().bank != self.chosen.q.val().upcoming;
+        self.due.d.next = self.wanted.val()
+            && (self.due.q.val() || self.coarse_time.val() == self.timing.val().swap_time);
+        if self.ends.val() || !self.running.val() {
+            self.chosen.d.next.current = self.chosen.q.val().upcoming;
+        }
+        if !self.timing.val().run
+            || (self.wanted.val() && (!self.running.val() || (self.due.q.val() && self.ends.val())))
+        {
+            self.chosen.d.next.upcoming = self.timing.val().bank;
+            self.chosen.d.next.period_ns = self.timing.val().period_ns;
+        }
+        self.choice.next = self.chosen.q.val();
+    }
+}
