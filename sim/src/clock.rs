@@ -76,7 +76,15 @@ impl Oscillator {
         self.edge + (time - self.edge + self.period / 2).div_euclid(self.period) * self.period
     }
 
-    /// The same clock as it is seen after a delay.
+    /// The same clock, running on with every edge later.
+    pub fn shifted(self, delay: Femtos) -> Self {
+        Self {
+            edge: self.edge + delay,
+            ..self
+        }
+    }
+
+    /// The same clock as it is seen after a delay, from power-up.
     pub fn delayed(self, delay: Femtos) -> Self {
         Self {
             edge: (self.edge + delay) % self.period + 1,

@@ -26,6 +26,7 @@ pub fn configure(
         Interface::Mii => PortKind::Mii,
     };
     let mut schedule = Schedule::new(network.cycle.0 as u64);
+    schedule.margin_ns = Some(network.margin.0 as u64);
     for window in &switch.windows {
         schedule.windows.push(Window::new(
             window.ingress,

@@ -4,6 +4,7 @@
 //! the cables and the devices, each with an oscillator of its own. [`simulate`] gives a [`Report`].
 
 mod addresses;
+pub mod board;
 mod capture;
 mod clock;
 mod configure;
@@ -25,7 +26,7 @@ pub use report::{
     CounterReport, FollowerReport, HopReport, ReplayReport, Report, StreamReport, SyncReport,
     TrafficReport,
 };
-pub use run::{Options, Progress, simulate};
+pub use run::{Options, Progress, serve, simulate};
 use std::path::PathBuf;
 
 /// Why a simulation could not run.
@@ -69,6 +70,9 @@ pub enum Error {
         /// What the system said.
         cause: std::io::Error,
     },
+    /// The system refuses a terminal or a network interface.
+    #[error("{0}")]
+    System(String),
     /// An outside program failed.
     #[error(transparent)]
     Tool(#[from] slotbar_tools::Error),

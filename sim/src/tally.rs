@@ -132,20 +132,16 @@ impl<'a> Tally<'a> {
     }
 
     pub fn crossed(&mut self, switch: &SwitchPlan, crossing: &Crossing) {
-        let name = self
-            .network
-            .streams
-            .get(crossing.stream)
-            .map(|stream| &stream.name);
+        let Some(stream) = crossing.stream else {
+            return;
+        };
+        let name = self.network.streams.get(stream).map(|stream| &stream.name);
         if let Some(window) = switch
             .windows
             .iter()
             .find(|window| Some(&window.stream) == name)
         {
-            let hop = self.streams[crossing.stream]
-                .hops
-                .entry(switch.node)
-                .or_default();
+            let hop = self.streams[stream].hops.entry(switch.node).or_default();
             hop.add(crossing.latencies[window.ingress]);
         }
     }

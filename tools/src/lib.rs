@@ -11,7 +11,7 @@ mod program;
 
 pub use cache::{Lock, cache_folder};
 pub use output::OutputFile;
-pub use program::{Program, Tool, require_compiler};
+pub use program::{Program, Tool, require_compiler, run_from_path};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -40,6 +40,9 @@ pub enum Error {
         /// The last lines of that.
         tail: String,
     },
+    /// A program failed, and has said why itself.
+    #[error("{0}")]
+    Exited(String),
     /// A file or folder could not be used.
     #[error("cannot use {}: {cause}", path.display())]
     File {

@@ -6,6 +6,7 @@
 mod replay;
 mod source;
 
+use crate::board::Tap;
 use crate::clock::{Femtos, NS, Oscillator, Timebase, femtos};
 use crate::frame::{BROADCAST, Label, Origin};
 use crate::gptp::TimePort;
@@ -41,6 +42,9 @@ pub(crate) struct Device {
     /// When its last frame's gap ends.
     free: Femtos,
     master: Option<Master>,
+    /// The interface whose frames it sends and receives, and the next of those.
+    pub tap: Option<Tap>,
+    from_tap: Option<(Femtos, Vec<u8>)>,
     pub senders: Vec<Sender>,
     pub sources: Vec<Source>,
     pub outbox: Vec<Signal>,
@@ -55,6 +59,8 @@ impl Device {
             nibble: clock.period * if clock.period < 30 * NS { 2 } else { 1 },
             free: 0,
             master: None,
+            tap: None,
+            from_tap: None,
             senders: Vec::new(),
             sources: Vec::new(),
             outbox: Vec::new(),
@@ -82,6 +88,9 @@ impl Device {
     }
 
     pub fn hear(&mut self, frame: &Frame) {
+        if let Some(tap) = self.tap.as_mut().filter(|_| frame.is_intact()) {
+            tap.send(&frame.bytes);
+        }
         if let Some(master) = &mut self.master {
             master.port.hear(frame);
         }
@@ -118,6 +127,9 @@ impl Device {
             master.port.send_sync(master.next_sync, master.interval);
             master.next_sync += femtos(master.interval);
         }
+        if let Some(tap) = self.tap.as_mut().filter(|_| self.from_tap.is_none()) {
+            self.from_tap = tap.receive().map(|frame| (end, frame));
+        }
         loop {
             let stream = (0..self.senders.len()).min_by_key(|&i| self.senders[i].next);
             let stream = stream.filter(|&i| {
@@ -137,6 +149,14 @@ impl Device {
             {
                 self.send(start, &message);
                 continue;
+            }
+            if let Some((due, frame)) = &self.from_tap
+                && let start = self.start(*due)
+                && start < end
+                && start + self.duration(frame.len()) <= stream_start
+                && let Some((_, frame)) = self.from_tap.take()
+            {
+                self.send(start, &frame);
             }
             let ordinary = self.sources.iter().enumerate().filter_map(|(i, source)| {
                 let (due, bytes) = source

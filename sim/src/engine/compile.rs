@@ -51,15 +51,29 @@ fn shim(hardware: &Hardware) -> String {
         ),
     };
     let (mut inputs, mut outputs) = (String::new(), String::new());
-    for n in 0..hardware.ports() {
-        let common = [("link_up", "link_up"), ("rx_er", "rx_er")];
-        for (pin, field) in clocks_and_valid.iter().chain(&common) {
+    let managed = hardware.manages_phys();
+    if managed {
+        inputs += "top.hurry = in->hurry;\n";
+        outputs += "out->mdc = top.mdc; out->mdio_out = top.mdio_out; out->phy_reset_n = top.phy_reset_n;\n";
+    }
+    for n in 0..hardware.phys() {
+        let link = if managed { "mdio" } else { "link_up" };
+        for (pin, field) in clocks_and_valid
+            .iter()
+            .chain(&[(link, link), ("rx_er", "rx_er")])
+        {
             inputs += &format!("top.p{n}_{pin} = in->ports[{n}].{field};\n");
         }
         inputs += &format!("top.p{n}_rxd = in->ports[{n}].rxd & {data_mask};\n");
-        for pin in ["tx_en", "txd", "ingress_red", "egress_phase"]
+        let phases = ["ingress_red", "egress_phase"]
+            .iter()
+            .filter(|_| n < hardware.ports());
+        let management = ["mdio_drive", "link"].iter().filter(|_| managed);
+        for pin in ["tx_en", "txd"]
             .iter()
             .chain(errors)
+            .chain(phases)
+            .chain(management)
         {
             outputs += &format!("out->ports[{n}].{pin} = top.p{n}_{pin};\n");
         }

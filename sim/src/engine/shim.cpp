@@ -3,22 +3,22 @@
 #include <cstdint>
 
 struct PortInputs {
-    bool rx_clk, tx_clk, link_up, rx_dv, rx_er;
+    bool rx_clk, tx_clk, link_up, rx_dv, rx_er, mdio;
     uint8_t rxd;
 };
 struct Inputs {
-    bool clk, rst, uart_rx, bus_request, bus_write;
+    bool clk, rst, uart_rx, hurry, bus_request, bus_write;
     uint16_t bus_address, bus_write_data;
     PortInputs ports[8];
 };
 struct PortOutputs {
     bool tx_en, tx_er;
     uint8_t txd;
-    bool ingress_red;
+    bool ingress_red, mdio_drive, link;
     uint8_t egress_phase;
 };
 struct Outputs {
-    bool cycle_start, locked, uart_tx, bus_ready;
+    bool cycle_start, locked, uart_tx, mdc, mdio_out, phy_reset_n, bus_ready;
     uint16_t bus_read_data;
     PortOutputs ports[8];
 };

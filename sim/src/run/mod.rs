@@ -5,12 +5,14 @@ mod phases;
 mod readout;
 
 use crate::Error;
+use crate::board::BoardOptions;
 use crate::clock::{Femtos, NS};
 use crate::engine::EngineKind;
 use crate::report::Report;
 use crate::world::World;
 use slotbar_plan::{Nanos, Network, Plan};
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 const DEFAULT_TIME: Nanos = Nanos(2_000_000);
@@ -60,6 +62,49 @@ pub fn simulate(
     options: &Options,
     progress: &mut (dyn FnMut(Progress) + Send),
 ) -> Result<Report, Error> {
+    execute(network, plan, options, None, progress, |run, origin| {
+        run.measure(origin, options.time)
+    })
+}
+
+/// Runs each slotbar switch of `network` as a virtual [board](crate::board), with its devices
+/// sending, until `stop` is set or the time is over. Once all have lock, `ready` is given their
+/// serial ports, in the order of the plan's switches.
+pub fn serve(
+    network: &Network,
+    plan: &Plan,
+    options: &Options,
+    boards: &BoardOptions,
+    stop: &AtomicBool,
+    ready: impl FnOnce(Vec<String>) + Send,
+) -> Result<Report, Error> {
+    execute(
+        network,
+        plan,
+        options,
+        Some(boards),
+        &mut |_| {},
+        |run, origin| {
+            let surroundings = run.world.switches.iter().flat_map(|switch| &switch.board);
+            ready(
+                surroundings
+                    .map(|board| board.terminal.path.clone())
+                    .collect(),
+            );
+            run.serve(origin, options.time, stop)
+        },
+    )
+}
+
+/// `send` runs from the cycle that it is given, and says for how long.
+fn execute(
+    network: &Network,
+    plan: &Plan,
+    options: &Options,
+    boards: Option<&BoardOptions>,
+    progress: &mut (dyn FnMut(Progress) + Send),
+    send: impl FnOnce(&mut Run, Nanos) -> Result<Nanos, Error> + Send,
+) -> Result<Report, Error> {
     if let Some(time) = options
         .time
         .filter(|time| !(Nanos(1)..=LONGEST_TIME).contains(time))
@@ -71,7 +116,7 @@ pub fn simulate(
     let mut run = Run {
         network,
         plan,
-        world: World::new(network, plan, options)?,
+        world: World::new(network, plan, options, boards)?,
         progress,
         total: options.time.unwrap_or(DEFAULT_TIME),
     };
@@ -79,7 +124,7 @@ pub fn simulate(
     // On a thread of the pool, each round is handed out without a sleep.
     let (time, (drops, counters), sync) = rayon::scope(|_| {
         let origin = run.lock()?;
-        let time = run.measure(origin, options.time)?;
+        let time = send(&mut run, origin)?;
         run.drain()?;
         Ok::<_, Error>((time, run.counters()?, run.sync()?))
     })?;

@@ -5,10 +5,14 @@ use crate::Error;
 use crate::clock::{Femtos, NS, femtos, nanos};
 use crate::world::World;
 use slotbar_plan::{DeviceKind, MAX_FRAME_BYTES, Nanos, TrafficSource};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The round while a lone master's first cycle is awaited. It is shorter than any PHY's latency, so
 /// a frame that is due at that very moment is still on time.
 const SHORT_ROUND: Femtos = 40 * NS;
+
+/// From power-up until a virtual board has set its PHYs up and seen their links.
+const LINKS_UP: Femtos = 1_600_000 * NS;
 
 /// More than a round, and than the devices send ahead.
 const NOTICE: Nanos = Nanos(3000);
@@ -45,6 +49,12 @@ impl Run<'_> {
             .iter()
             .filter(|t| matches!(t.source, TrafficSource::Generated(_)));
         let receivers: Vec<_> = generated.filter_map(|traffic| traffic.to).collect();
+        let on_boards = self
+            .world
+            .switches
+            .iter()
+            .any(|switch| switch.board.is_some());
+        let awake = if on_boards { LINKS_UP } else { WAKE_UP };
         let mut greetings = 0;
         for (node, device) in &mut self.world.devices {
             if network
@@ -52,12 +62,12 @@ impl Run<'_> {
                 .is_some_and(|d| d.kind == DeviceKind::Standard)
                 && receivers.contains(node)
             {
-                device.greet(WAKE_UP);
+                device.greet(awake);
                 greetings += 1;
             }
         }
         // Each greeting is stored, and then queues behind the others.
-        let greeted = WAKE_UP + femtos(Nanos(8000) * (greetings + greetings.min(1)));
+        let greeted = awake + femtos(Nanos(8000) * (greetings + greetings.min(1)));
         // Early traffic starts once the tables have surely been loaded.
         self.world.tally.start = greeted + femtos(Nanos(1_000_000));
         self.run_while(Femtos::MAX, |world| world.now < greeted)
@@ -174,6 +184,27 @@ impl Run<'_> {
             })?;
             length = length.max(nanos(self.world.now - self.world.tally.start) + NOTICE * 2);
         }
+        self.stop_after(origin, length)
+    }
+
+    /// Sends from `origin` until `stop` is set, or for `time` if that ends first.
+    pub(super) fn serve(
+        &mut self,
+        origin: Nanos,
+        time: Option<Nanos>,
+        stop: &AtomicBool,
+    ) -> Result<Nanos, Error> {
+        let last = time.map_or(Femtos::MAX, |time| {
+            self.world.tally.start + femtos(time - NOTICE * 2)
+        });
+        self.run_while(Femtos::MAX, |world| {
+            world.now < last && !stop.load(Ordering::Relaxed)
+        })?;
+        let length = nanos(self.world.now - self.world.tally.start).max(Nanos(0)) + NOTICE * 2;
+        self.stop_after(origin, time.map_or(length, |time| time.min(length)))
+    }
+
+    fn stop_after(&mut self, origin: Nanos, length: Nanos) -> Result<Nanos, Error> {
         self.world.tally.until = Some(origin + length);
         if let Some(timebase) = self.world.timebase() {
             self.world.tally.end = timebase.when(origin + length);

@@ -1,6 +1,6 @@
 //! Works through a queue of register accesses while the switch runs.
 
-use slotbar_hdl::{Inputs, Outputs};
+use slotbar_hdl::{Counter, Inputs, Outputs};
 use std::collections::VecDeque;
 
 #[derive(Default)]
@@ -29,11 +29,13 @@ impl BusMaster {
     /// The counters that have been asked for, in order. The bus must be idle.
     pub fn answers(&mut self) -> Vec<u32> {
         let values = std::mem::take(&mut self.values);
-        let counters = values.as_chunks().0.iter().map(|&[before, low, after]| {
-            let high = if low < 0x8000 { after } else { before };
-            u32::from(high) << 16 | u32::from(low)
-        });
-        counters.collect()
+        values
+            .as_chunks()
+            .0
+            .iter()
+            .copied()
+            .map(Counter::from_words)
+            .collect()
     }
 
     /// Called between two edges of the core clock.

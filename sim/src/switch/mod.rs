@@ -8,6 +8,7 @@ mod probe;
 mod receiver;
 mod transmitter;
 
+use crate::board::Surroundings;
 use crate::clock::{Femtos, NS, Oscillator, Timebase, femtos};
 use crate::engine::Engine;
 use crate::wire::{NIBBLE, Signal};
@@ -92,6 +93,7 @@ pub(crate) struct Switch {
     transmitters: Vec<Transmitter>,
     probe: Probe,
     pub bus: BusMaster,
+    pub board: Option<Surroundings>,
     pub core_clocks: i64,
     /// The core clock at which the first cycle started.
     first_cycle: Option<i64>,
@@ -164,10 +166,44 @@ impl Switch {
             receivers,
             probe: Probe::new(ports),
             bus: BusMaster::default(),
+            board: None,
             core_clocks: 0,
             first_cycle: None,
             cycle_starts: Vec::new(),
             trace: traced.then(Vec::new),
+        }
+    }
+
+    /// Makes this a board. A port with no module loses its clocks.
+    pub fn put_on_board(&mut self, board: Surroundings) {
+        let clocked = |domain: &Domain| {
+            let mut ports = domain.receivers.clone().chain(domain.transmitters.clone());
+            domain.core || ports.all(|port| board.phys[port].has_clock())
+        };
+        self.domains.retain(clocked);
+        self.board = Some(board);
+    }
+
+    /// The clock of the signals that a port is now putting on its cable.
+    pub fn wire_clock(&self, port: usize) -> Oscillator {
+        let domain = self
+            .domains
+            .iter()
+            .find(|domain| domain.transmitters.contains(&port));
+        domain
+            .unwrap_or(&self.domains[0])
+            .oscillator
+            .shifted(self.transmitters[port].latency)
+    }
+
+    /// On MII, has a port's receive clock follow a new partner.
+    pub fn recover_clock(&mut self, port: usize, partner: Oscillator, cable: Femtos) {
+        let recovers = |domain: &&mut Domain| {
+            domain.receivers.contains(&port) && domain.transmitters.is_empty()
+        };
+        if let Some(domain) = self.domains.iter_mut().find(recovers) {
+            domain.oscillator = partner.shifted(cable + self.receivers[port].latency);
+            domain.next_event = domain.oscillator.edge;
         }
     }
 
@@ -178,7 +214,13 @@ impl Switch {
     }
 
     pub fn receive(&mut self, port: usize, signal: Signal) {
-        self.receivers[port].inbox.push_back(signal);
+        if self
+            .board
+            .as_ref()
+            .is_none_or(|board| board.phys[port].has_clock())
+        {
+            self.receivers[port].inbox.push_back(signal);
+        }
     }
 
     pub fn outbox(&mut self, port: usize) -> &mut Vec<Signal> {
@@ -301,6 +343,9 @@ impl Switch {
         if domain.core {
             self.inputs.rst = self.core_clocks < RESET_CLOCKS;
             self.bus.drive(&self.outputs, &mut self.inputs);
+            if let Some(board) = &mut self.board {
+                board.drive(&self.outputs, &mut self.inputs);
+            }
         }
     }
 }

@@ -9,9 +9,10 @@ use slotbar_hdl::PortOutputs;
 
 const RED_PHASE: u8 = 2;
 
-/// A stream's frame has left in a red window.
+/// A frame has left in a red window.
 pub(crate) struct Crossing {
-    pub stream: usize,
+    /// Its stream, if it has one.
+    pub stream: Option<usize>,
     /// For each port, the latency if that was the ingress.
     pub latencies: Vec<Femtos>,
 }
@@ -59,9 +60,11 @@ impl Probe {
         }
         if let Some(frame) = egress.decoder.push(signal)
             && let Some(latencies) = egress.latencies.take()
-            && let Some(Origin::Stream(stream)) =
-                Label::read(&frame.bytes).map(|label| label.origin)
         {
+            let stream = Label::read(&frame.bytes).and_then(|label| match label.origin {
+                Origin::Stream(stream) => Some(stream),
+                _ => None,
+            });
             self.crossings.push(Crossing { stream, latencies });
         }
     }

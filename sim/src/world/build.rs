@@ -1,6 +1,7 @@
 //! Makes the models of a planned network.
 
 use super::{Model, Timekeeping, Wire, World};
+use crate::board::{BoardOptions, Fitting, Surroundings, Tap};
 use crate::clock::{Femtos, NS, Oscillator, femtos};
 use crate::device::{Device, Replay, Sender, Source};
 use crate::foreign::Foreign;
@@ -59,7 +60,12 @@ fn is_mii(network: &Network, end: End) -> bool {
 }
 
 impl<'a> World<'a> {
-    pub fn new(network: &'a Network, plan: &'a Plan, options: &Options) -> Result<Self, Error> {
+    pub fn new(
+        network: &'a Network,
+        plan: &'a Plan,
+        options: &Options,
+        boards: Option<&BoardOptions>,
+    ) -> Result<Self, Error> {
         let master = master(network)?;
         let mut random = ChaCha8Rng::seed_from_u64(options.seed);
         let (mut models, mut parts, mut clocks) = (Vec::new(), Vec::new(), Vec::new());
@@ -120,12 +126,16 @@ impl<'a> World<'a> {
             pcap: None,
             vcd: None,
         };
+        let size = boards.and_then(|boards| boards.size).unwrap_or(Size::Ecp5);
         let settings = plan
             .switches
             .iter()
-            .map(|switch| configure(network, switch, Size::Ecp5));
+            .map(|switch| configure(network, switch, size));
         let settings = settings.collect::<Result<Vec<_>, _>>()?;
         world.add_senders(network, options)?;
+        for (node, name) in boards.iter().flat_map(|boards| &boards.taps) {
+            world.device(*node).tap = Some(Tap::open(name)?);
+        }
         let names = world.wires.iter().map(|wire| {
             [wire.from, wire.to]
                 .map(|end| network.end_name(end))
@@ -158,14 +168,23 @@ impl<'a> World<'a> {
                 Some(clock.delayed(wire.delay))
             };
             let partners: Vec<_> = network.ends(node).map(partner_clock).collect();
+            let hardware = if boards.is_some() {
+                hardware.on_board()
+            } else {
+                hardware
+            };
             let engine = engine::open(options.engine, &hardware, None)?;
-            world.switches.push(Switch::new(
-                engine,
-                slotbar,
-                own,
-                &partners,
-                world.vcd.is_some(),
-            ));
+            let mut switch = Switch::new(engine, slotbar, own, &partners, world.vcd.is_some());
+            if let Some(boards) = boards {
+                let fitting = |end| match boards.fittings.iter().find(|(faulty, _)| *faulty == end)
+                {
+                    Some(&(_, fitting)) => fitting,
+                    None if network.partner(end).is_some() => Fitting::Cabled,
+                    None => Fitting::Unplugged,
+                };
+                switch.put_on_board(Surroundings::new(network.ends(node).map(fitting))?);
+            }
+            world.switches.push(switch);
             world.images.push(image);
         }
         if world.switches.len() > 1 {

@@ -6,6 +6,7 @@
 mod build;
 
 use crate::Error;
+use crate::board::Surroundings;
 use crate::clock::{Femtos, NS, Timebase};
 use crate::device::Device;
 use crate::foreign::Foreign;
@@ -101,6 +102,10 @@ impl World<'_> {
                 .for_each(|switch| switch.advance(now)),
         }
         self.observe();
+        self.switches
+            .iter_mut()
+            .flat_map(|switch| &mut switch.board)
+            .for_each(Surroundings::exchange);
         if let Some(vcd) = &mut self.vcd {
             let traces = self
                 .switches

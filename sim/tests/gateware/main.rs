@@ -7,6 +7,7 @@ mod green;
 mod guard;
 mod load;
 mod master;
+mod phys;
 mod red;
 mod registers;
 mod sync;

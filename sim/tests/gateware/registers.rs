@@ -6,8 +6,8 @@ use slotbar_hdl::{Counter, Register};
 
 const BIT_NS: f64 = 1e9 / 115_200.0;
 
-fn with_crc(mut bytes: Vec<u8>) -> Vec<u8> {
-    let mut crc = 0xFFFF_u16;
+fn with_crc(seed: u16, mut bytes: Vec<u8>) -> Vec<u8> {
+    let mut crc = seed;
     for &byte in &bytes {
         crc = (0..8).fold(crc ^ u16::from(byte), |c, _| (c >> 1) ^ ((c & 1) * 0x8408));
     }
@@ -16,11 +16,14 @@ fn with_crc(mut bytes: Vec<u8>) -> Vec<u8> {
 }
 
 fn request(command: u8, address: u16, value: u16) -> Vec<u8> {
-    with_crc([&[command][..], &address.to_le_bytes(), &value.to_le_bytes()].concat())
+    with_crc(
+        0xFFFF,
+        [&[command][..], &address.to_le_bytes(), &value.to_le_bytes()].concat(),
+    )
 }
 
-fn reply(value: u16) -> Vec<u8> {
-    with_crc([&[0x5A][..], &value.to_le_bytes()].concat())
+fn reply(address: u16, value: u16) -> Vec<u8> {
+    with_crc(address, [&[0x5A][..], &value.to_le_bytes()].concat())
 }
 
 /// Sends bytes back to back, and gives those that come back.
@@ -57,11 +60,18 @@ fn registers_read_back_and_say_what_the_switch_is() {
         .filter(|register| register.address() < 0x1000);
     let values = control.map(|register| bench.read(register.address()));
     let expected = [
-        1, 4, 64, 64, 0b1011, 1, 1, 1, 0xD090, 3, 0xD090, 3, 28_611, 1522,
+        1, 4, 64, 64, 1, 1, 0b1011, 0, 1, 1, 0xD090, 0xD090, 28_611, 0, 1522, 0, 0,
     ];
     assert_eq!(values.collect::<Vec<_>>(), expected);
     bench.write(Register::Run.address(), 0);
-    for register in Register::ALL.iter().rev() {
+    // This switch has no tester.
+    let present = Register::ALL
+        .iter()
+        .filter(|register| register.address() < 0x8000);
+    for register in present
+        .filter(|&&register| register != Register::SwapTime)
+        .rev()
+    {
         let before = bench.read(register.address());
         bench.write(register.address(), before ^ 1);
         let changed = bench.read(register.address()) != before;
@@ -85,6 +95,10 @@ fn the_serial_line_reaches_the_bus_and_ignores_a_garbled_request() {
         vec![0xA5, 0x0E, 0, 0, 0, 0, 0, 0],
         request(0xA4, ageing, 0),
     ];
-    let replies = [reply(1), reply(28_611), reply(0x1234)];
+    let replies = [
+        reply(Counter::TxFrames.address(1), 1),
+        reply(ageing, 28_611),
+        reply(ageing, 0x1234),
+    ];
     assert_eq!(talk(&mut bench, &bytes.concat()), replies.concat());
 }

@@ -1,0 +1,124 @@
+//! One setting of the tester, and the frames that are sent with it.
+
+use super::{LARGEST_BYTES, wait};
+use crate::{Connection, Error};
+use slotbar_hdl::Register;
+use slotbar_hdl::tester::{self, BATCH, GO, LOST, REVERSE, START_NS, WINDOWED};
+
+const CLOCK_NS: u64 = 20;
+
+/// The cycle of the bench's table: a window for the longest frame, and a gap for another.
+pub(super) const WINDOW_CYCLE_NS: u64 = 260_000;
+
+/// When a numbered frame is due in its interval.
+const OFFSET_NS: u64 = 2000;
+
+/// The most that a switch may add to storing a frame. The odd clock keeps the interval out of step
+/// with the load.
+const SLACK_NS: u64 = 60_020;
+
+fn wire_ns(bytes: u32) -> u64 {
+    (u64::from(bytes) + 20) * 80
+}
+
+pub(super) struct Run {
+    mode: u16,
+    bytes: u32,
+    load: f64,
+    load_bytes: u32,
+    interval_ns: u64,
+    load_until_ns: u64,
+}
+
+impl Run {
+    /// Frames in the bench's window, with load of the same size that keeps clear of it.
+    pub fn windowed(bytes: u32, load: f64) -> Self {
+        Self {
+            mode: GO | WINDOWED,
+            bytes,
+            load,
+            load_bytes: bytes,
+            interval_ns: WINDOW_CYCLE_NS,
+            load_until_ns: WINDOW_CYCLE_NS - wire_ns(bytes),
+        }
+    }
+
+    /// Ordinary frames, with load of the longest frames, behind which they can have to wait.
+    pub fn free(bytes: u32, load: f64) -> Self {
+        let waits_ns = if load > 0.0 {
+            2 * wire_ns(LARGEST_BYTES)
+        } else {
+            0
+        };
+        let interval_ns = 2 * wire_ns(bytes) + waits_ns + SLACK_NS;
+        Self {
+            mode: GO,
+            bytes,
+            load,
+            load_bytes: LARGEST_BYTES,
+            interval_ns,
+            load_until_ns: interval_ns,
+        }
+    }
+
+    pub fn reversed(self) -> Self {
+        Self {
+            mode: self.mode | REVERSE,
+            ..self
+        }
+    }
+
+    /// When a windowed frame reaches the switch's pins, if two PHYs and a cable take `plain_ns`.
+    pub fn arrival_ns(plain_ns: f64) -> u64 {
+        OFFSET_NS + START_NS + plain_ns as u64
+    }
+
+    /// Sends `frames` frames, and gives the time of each from pin to pin unless it was lost.
+    pub fn paths_ns(
+        &self,
+        board: &mut Connection,
+        frames: usize,
+    ) -> Result<Vec<Option<i64>>, Error> {
+        let words = |bytes: u32| u64::from(bytes - 4) / 2;
+        let idle_ns = 960.0 + wire_ns(self.load_bytes) as f64 * (1.0 / self.load - 1.0);
+        board.write(&[
+            (Register::TesterMode, (self.mode & !GO).into()),
+            (Register::TesterInterval, self.interval_ns / CLOCK_NS - 1),
+            (Register::TesterOffset, OFFSET_NS / CLOCK_NS),
+            (Register::TesterWords, words(self.bytes)),
+            (
+                Register::TesterLoadWords,
+                if self.load > 0.0 {
+                    words(self.load_bytes)
+                } else {
+                    0
+                },
+            ),
+            (
+                Register::TesterLoadGap,
+                (idle_ns as u64 / CLOCK_NS).min(u16::MAX.into()),
+            ),
+            (Register::TesterLoadUntil, self.load_until_ns / CLOCK_NS),
+        ])?;
+        let (kind, mut paths) = (board.hardware().kind(), Vec::new());
+        while paths.len() < frames {
+            let count = BATCH.min(frames - paths.len()) as u16;
+            board.write(&[(Register::TesterCount, count.into())])?;
+            board.write(&[(Register::TesterMode, self.mode.into())])?;
+            let stuck = |done| {
+                (done == 0)
+                    .then(|| "the tester cannot send; check the clocks of ports 2 and 3".to_owned())
+            };
+            wait(board, |board| Ok(stuck(board.read(Register::TesterDone)?)))?;
+            board.write(&[(Register::TesterMode, (self.mode & !GO).into())])?;
+            let results = board
+                .read_words((1..=count).map(|number| Register::TesterDone.address() + number))?;
+            paths.extend(
+                results
+                    .into_iter()
+                    .map(|result| (result != LOST).then(|| tester::path_ns(kind, result))),
+            );
+        }
+        Ok(paths)
+    }
+}

@@ -1,0 +1,130 @@
+//! One board on its serial port.
+
+use crate::Error;
+use crate::link::{Access, Link};
+use serialport::SerialPort;
+use slotbar_hdl::{Hardware, Register, VERSION};
+use std::io::ErrorKind;
+use std::time::Duration;
+
+const BAUD: u32 = 115_200;
+
+/// The silence after which a batch is sent again. A virtual board on a busy machine is slow.
+const TIMEOUT: Duration = Duration::from_millis(1500);
+
+/// An open serial port with a slotbar board behind it.
+pub struct Connection {
+    name: String,
+    link: Link<Box<dyn SerialPort>>,
+    hardware: Hardware,
+}
+
+fn exchange(
+    name: &str,
+    link: &mut Link<Box<dyn SerialPort>>,
+    accesses: &[Access],
+) -> Result<Vec<u16>, Error> {
+    link.exchange(accesses).map_err(|cause| Error::Board {
+        port: name.into(),
+        cause: match cause.kind() {
+            ErrorKind::TimedOut => {
+                "no slotbar board answers; check the port, and that the bitstream is loaded".into()
+            }
+            _ => cause.to_string(),
+        },
+    })
+}
+
+impl Connection {
+    /// Opens a serial port, and asks the board what it is.
+    pub fn open(name: &str) -> Result<Self, Error> {
+        let failed = |cause: String| Error::Board {
+            port: name.into(),
+            cause,
+        };
+        let port = serialport::new(name, BAUD).timeout(TIMEOUT).open();
+        let mut link = Link::new(
+            port.map_err(|cause| failed(format!("cannot open this serial port: {cause}")))?,
+        );
+        let asked = [Register::Version, Register::Ports, Register::Capabilities]
+            .map(|r| (r.address(), None));
+        let values = exchange(name, &mut link, &asked)?;
+        let hardware =
+            Hardware::from_registers(values[1], values[2]).filter(|_| values[0] == VERSION);
+        let hardware = hardware.ok_or_else(|| {
+            failed(format!(
+                "its registers are of version {}, and this slotbar knows version {VERSION}; build its bitstream again",
+                values[0]
+            ))
+        })?;
+        Ok(Self {
+            name: name.into(),
+            link,
+            hardware,
+        })
+    }
+
+    /// What the board's bitstream was built as.
+    pub fn hardware(&self) -> Hardware {
+        self.hardware
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn failure(&self, cause: impl Into<String>) -> Error {
+        Error::Board {
+            port: self.name.clone(),
+            cause: cause.into(),
+        }
+    }
+
+    pub(crate) fn read_words(
+        &mut self,
+        addresses: impl IntoIterator<Item = u16>,
+    ) -> Result<Vec<u16>, Error> {
+        let accesses: Vec<_> = addresses
+            .into_iter()
+            .map(|address| (address, None))
+            .collect();
+        exchange(&self.name, &mut self.link, &accesses)
+    }
+
+    pub(crate) fn write_words(
+        &mut self,
+        writes: impl IntoIterator<Item = (u16, u16)>,
+    ) -> Result<(), Error> {
+        let accesses: Vec<_> = writes
+            .into_iter()
+            .map(|(address, value)| (address, Some(value)))
+            .collect();
+        exchange(&self.name, &mut self.link, &accesses).map(drop)
+    }
+
+    /// A register's value. One of several words is read until its upper words hold still; its
+    /// lowest may be counting.
+    pub(crate) fn read(&mut self, register: Register) -> Result<u64, Error> {
+        let addresses = register.address()..register.address() + register.words();
+        // The second word of `time` counts quickly too.
+        let counting = if register == Register::Time { 2 } else { 1 };
+        loop {
+            let upper = addresses.clone().skip(counting);
+            let words = self.read_words(upper.clone().chain(addresses.clone()))?;
+            let (before, words) = words.split_at(upper.count());
+            if words.ends_with(before) {
+                return Ok(words
+                    .iter()
+                    .rfold(0, |value, &word| value << 16 | u64::from(word)));
+            }
+        }
+    }
+
+    pub(crate) fn write(&mut self, values: &[(Register, u64)]) -> Result<(), Error> {
+        let words = |&(register, value): &(Register, u64)| {
+            (0..register.words())
+                .map(move |word| (register.address() + word, (value >> (16 * word)) as u16))
+        };
+        self.write_words(values.iter().flat_map(words))
+    }
+}

@@ -1,0 +1,32 @@
+//! Talks to a board, real or virtual, over its serial port: reads its [`Status`], [`load`]s a plan
+//! into it, and measures with its tester in a [`bench`].
+
+pub mod bench;
+mod connection;
+mod link;
+mod load;
+mod status;
+
+pub use connection::Connection;
+pub use load::{Change, load};
+pub use status::{PortStatus, StationStatus, Status};
+
+/// Why a board could not do what was asked.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The serial port or the board failed.
+    #[error("{port}: {cause}")]
+    Board {
+        /// The serial port.
+        port: String,
+        /// What went wrong.
+        cause: String,
+    },
+    /// The board works, but is not built for this. Nothing has been written.
+    #[error("{0}")]
+    Unsuited(String),
+    /// A measurement could not go on.
+    #[error("{0}")]
+    Bench(String),
+}

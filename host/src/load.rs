@@ -1,0 +1,223 @@
+//! Loads new tables into running boards.
+//!
+//! Every table is first written into its board's spare bank and read back. Nothing that runs is
+//! touched until all are there. The boards then swap at one network time, at which an old and a new
+//! period both end, so a stream that has not changed keeps every window.
+
+use crate::{Connection, Error};
+use serde::Serialize;
+use slotbar_hdl::{Image, Register, Station};
+use std::collections::HashMap;
+
+/// The boards' `swap_time` repeats after 4.29 s.
+const FURTHEST_ARMING_NS: i64 = 2_000_000_000;
+const SWAP_TIME_WRAP_NS: i64 = 1 << 32;
+
+/// Periods that end together more rarely than this are not waited for.
+const LONGEST_WAIT_NS: i64 = 30_000_000_000;
+
+/// A board is restarted if one of these changes, as its windows or its time would not carry on.
+const FIXED: [Register; 4] = [
+    Register::Cycle,
+    Register::Accept,
+    Register::Upstream,
+    Register::Address,
+];
+
+/// How a board took its new table.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Change {
+    /// It swapped at this network time.
+    SwappedAtNs(i64),
+    /// It was stopped and started again, for this reason. Its streams paused until it had lock.
+    Restarted(String),
+}
+
+struct Job<'a> {
+    board: &'a mut Connection,
+    image: &'a Image,
+    settings: HashMap<u16, u16>,
+    spare: u64,
+    old_period_ns: i64,
+    /// What is added to the board's clock to get the network's time.
+    epoch_ns: i64,
+    restart: Option<String>,
+}
+
+impl<'a> Job<'a> {
+    /// Fills the spare bank, and finds out whether the board can swap.
+    fn prepare(board: &'a mut Connection, image: &'a Image) -> Result<Self, Error> {
+        // A swap that an earlier load left armed must happen before a bank is spare.
+        let began_ns = board.read(Register::Time)? as i64;
+        while board.read(Register::Bank)? != board.read(Register::RunningBank)? {
+            if board.read(Register::Time)? as i64 - began_ns > 2 * SWAP_TIME_WRAP_NS {
+                return Err(
+                    board.failure("an earlier swap never happens; load its bitstream again")
+                );
+            }
+        }
+        let spare = 1 - board.read(Register::RunningBank)?;
+        let table = image.table_writes(spare as u16);
+        board.write_words(table.iter().copied())?;
+        let found = board.read_words(table.iter().map(|&(address, _)| address))?;
+        if !found.iter().eq(table.iter().map(|(_, value)| value)) {
+            return Err(
+                board.failure("the table read back is not the one written; the old one still runs")
+            );
+        }
+        let follows = board.read(Register::Upstream)? != 0;
+        let mut job = Self {
+            image,
+            settings: image.settings().into_iter().collect(),
+            spare,
+            old_period_ns: board.read(Register::Period)? as i64,
+            epoch_ns: if follows {
+                board.read(Register::Epoch)? as i64
+            } else {
+                0
+            },
+            restart: (board.read(Register::Locked)? == 0).then(|| "it had no lock".into()),
+            board,
+        };
+        for register in FIXED {
+            if job.board.read(register)? != job.wanted(register) {
+                job.restart = Some(format!("its `{}` changes", register.name()));
+            }
+        }
+        Ok(job)
+    }
+
+    fn wanted(&self, register: Register) -> u64 {
+        let words = (0..register.words()).map(|word| self.settings[&(register.address() + word)]);
+        words.rfold(0, |value, word| value << 16 | u64::from(word))
+    }
+
+    fn now_ns(&mut self) -> Result<i64, Error> {
+        Ok((self.board.read(Register::Time)? as i64).wrapping_add(self.epoch_ns))
+    }
+
+    /// Gets ready to swap, in ways that the old table can run with for ever.
+    fn stage(&mut self) -> Result<(), Error> {
+        let limits = (Register::Largest.address()..).take(self.board.hardware().ports());
+        let old = self.board.read_words(limits.clone())?;
+        self.board.write_words(
+            limits
+                .zip(old)
+                .map(|(address, old)| (address, old.min(self.settings[&address]))),
+        )?;
+        self.board
+            .write(&[(Register::Period, self.wanted(Register::Period))])
+    }
+
+    fn arm(&mut self, swap_ns: i64) -> Result<(), Error> {
+        let alarm_ns = (swap_ns - self.old_period_ns * 3 / 2).wrapping_sub(self.epoch_ns);
+        self.board.write(&[(Register::SwapTime, alarm_ns as u64)])?;
+        self.board.write(&[(Register::Bank, self.spare)])
+    }
+
+    /// Waits for the swap. A board that was armed too late is restarted instead.
+    fn await_swap(&mut self, swap_ns: i64) -> Result<(), Error> {
+        loop {
+            let overdue = self.now_ns()? > swap_ns + 1_000_000;
+            if self.board.read(Register::RunningBank)? == self.spare {
+                return Ok(());
+            }
+            if overdue {
+                self.restart = Some("it missed the moment of the swap".into());
+                return Ok(());
+            }
+        }
+    }
+
+    /// Writes the rest of the settings and the static addresses.
+    fn finish(&mut self, swap_ns: i64) -> Result<Change, Error> {
+        let (run, bank) = (Register::Run.address(), Register::Bank.address());
+        let mut writes = self.image.settings();
+        if self.restart.is_some() {
+            writes = [
+                &[(run, 0), (bank, self.spare as u16)],
+                &writes[..],
+                &[(run, 1)],
+            ]
+            .concat();
+        }
+        self.board.write_words(writes)?;
+        let (old, new) = (self.board.stations()?, self.image.static_stations());
+        let is_static = |words| Station::from_words(words).is_some_and(|station| station.is_static);
+        let gone = old
+            .iter()
+            .filter(|&(entry, &words)| is_static(words) && !new.contains_key(entry));
+        self.board
+            .write_words(gone.map(|(&entry, _)| (Station::address(entry) + 3, 0)))?;
+        for (entry, words) in new
+            .into_iter()
+            .filter(|(entry, words)| old.get(entry) != Some(words))
+        {
+            // Its last word is written first and last, so that no frame finds half an entry.
+            let first = Station::address(entry);
+            self.board
+                .write_words([(first + 3, 0)].into_iter().chain((first..).zip(words)))?;
+        }
+        Ok(self
+            .restart
+            .take()
+            .map_or(Change::SwappedAtNs(swap_ns), Change::Restarted))
+    }
+}
+
+/// Swaps the boards that can, and gives the network time of that.
+fn swap(jobs: &mut [&mut Job]) -> Result<i64, Error> {
+    let periods = jobs
+        .iter()
+        .flat_map(|job| [job.old_period_ns, job.wanted(Register::Period) as i64]);
+    let common_ns = periods.fold(1, |common, period| {
+        num_integer::lcm(common, period).min(2 * LONGEST_WAIT_NS)
+    });
+    let longest_ns = jobs.iter().map(|job| job.old_period_ns).max().unwrap_or(0);
+    if jobs.is_empty() || common_ns > LONGEST_WAIT_NS {
+        for job in jobs {
+            job.restart = Some("its old and new periods hardly ever end together".into());
+        }
+        return Ok(0);
+    }
+    // Arming takes less long than staging, which is timed on the boards' own clock.
+    let began_ns = jobs[0].now_ns()?;
+    jobs.iter_mut().try_for_each(|job| job.stage())?;
+    let now_ns = jobs[0].now_ns()?;
+    let earliest_ns = now_ns + 8 * (now_ns - began_ns) + 2 * longest_ns + 5_000_000;
+    let swap_ns = (earliest_ns / common_ns + 1) * common_ns;
+    while swap_ns - longest_ns * 3 / 2 - jobs[0].now_ns()? > FURTHEST_ARMING_NS {}
+    jobs.iter_mut().try_for_each(|job| job.arm(swap_ns))?;
+    jobs.iter_mut()
+        .try_for_each(|job| job.await_swap(swap_ns))?;
+    Ok(swap_ns)
+}
+
+/// Loads each board with its image. The boards must be of one network.
+pub fn load(boards: &mut [(&mut Connection, &Image)]) -> Result<Vec<Change>, Error> {
+    if let Some((board, _)) = boards
+        .iter()
+        .find(|(board, image)| !image.suits(&board.hardware()))
+    {
+        return Err(Error::Unsuited(format!(
+            "the board at {} was built with {} ports of kind {:?}, which the plan's switch does not have; \
+             change the network file, or build and flash a new bitstream",
+            board.name(),
+            board.hardware().ports(),
+            board.hardware().kind()
+        )));
+    }
+    let jobs = boards
+        .iter_mut()
+        .map(|(board, image)| Job::prepare(board, image));
+    let mut jobs = jobs.collect::<Result<Vec<_>, _>>()?;
+    let swap_ns = swap(
+        &mut jobs
+            .iter_mut()
+            .filter(|job| job.restart.is_none())
+            .collect::<Vec<_>>(),
+    )?;
+    jobs.iter_mut().map(|job| job.finish(swap_ns)).collect()
+}

@@ -1,0 +1,176 @@
+//! What a board says of itself. Serialised, this is the JSON of `slotbar status`.
+
+use crate::{Connection, Error};
+use serde::Serialize;
+use slotbar_hdl::{Counter, LinkState, Register, Station};
+use std::collections::BTreeMap;
+
+/// A unit of the `rate` register.
+const RATE_PPM: f64 = 1e6 / (20.0 * (1 << 22) as f64);
+
+/// The state of a board at about one moment.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Status {
+    /// It has the network's time, and runs its table.
+    pub locked: bool,
+    /// The port that leads to the master, unless this switch is the master.
+    pub upstream: Option<usize>,
+    /// How far the last Sync was ahead of its clock.
+    pub offset_ns: i16,
+    /// The measured delay of the upstream cable.
+    pub link_delay_ns: i32,
+    /// How much faster than its oscillator its clock runs.
+    pub rate_ppm: f64,
+    /// How often it has lost its lock.
+    pub lock_losses: u16,
+    /// The cycle of its table.
+    pub cycle_ns: u64,
+    /// The bank that this table is in.
+    pub bank: u16,
+    /// Every port that has pins.
+    pub ports: Vec<PortStatus>,
+    /// The address table.
+    pub stations: Vec<StationStatus>,
+}
+
+/// One port.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PortStatus {
+    /// `up`, or why the port is off.
+    pub link: &'static str,
+    /// The same in words, with what to try.
+    #[serde(skip)]
+    pub advice: &'static str,
+    /// Every counter, by name. A tester's ports have none.
+    pub counters: BTreeMap<&'static str, u32>,
+}
+
+/// One entry of the address table.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct StationStatus {
+    /// Its address.
+    pub mac: String,
+    /// The port that leads to it.
+    pub port: usize,
+    /// It was loaded, not learnt.
+    #[serde(rename = "static")]
+    pub is_static: bool,
+}
+
+pub(crate) fn describe(state: LinkState) -> (&'static str, &'static str) {
+    match state {
+        LinkState::Up => ("up", "100 Mbit/s, full duplex"),
+        LinkState::Starting => ("starting", "the PHYs are waking up"),
+        LinkState::NoModule => (
+            "no_module",
+            "no PHY answers; check its supply, MDC and MDIO",
+        ),
+        LinkState::Slower => (
+            "slower",
+            "the far end does not offer 100 Mbit/s full duplex",
+        ),
+        LinkState::NotNegotiating => (
+            "not_negotiating",
+            "the far end does not negotiate; turn that on there",
+        ),
+        _ => (
+            "down",
+            "the PHY has no link; check the cable and the far end",
+        ),
+    }
+}
+
+impl Connection {
+    pub(crate) fn link_states(&mut self) -> Result<Vec<LinkState>, Error> {
+        let (states, links) = (
+            self.read(Register::LinkStates)? as u32,
+            self.read(Register::Links)?,
+        );
+        let state = |port| match links >> port & 1 {
+            _ if self.hardware().manages_phys() => LinkState::from_register(states, port),
+            1 => LinkState::Up,
+            _ => LinkState::Down,
+        };
+        Ok((0..self.hardware().phys()).map(state).collect())
+    }
+
+    /// The entries of the address table that are in use, by their number.
+    pub(crate) fn stations(&mut self) -> Result<BTreeMap<usize, [u16; 4]>, Error> {
+        let entries = 0..self.hardware().stations();
+        let lasts = self.read_words(entries.clone().map(|entry| Station::address(entry) + 3))?;
+        let used: Vec<_> = entries
+            .filter(|&entry| Station::from_words([0, 0, 0, lasts[entry]]).is_some())
+            .collect();
+        let words = self.read_words(
+            used.iter()
+                .flat_map(|&entry| (Station::address(entry)..).take(4)),
+        )?;
+        Ok(used
+            .into_iter()
+            .zip(words.as_chunks().0.iter().copied())
+            .collect())
+    }
+
+    fn counters(&mut self, port: usize) -> Result<BTreeMap<&'static str, u32>, Error> {
+        let addresses = Counter::ALL.iter().map(|counter| counter.address(port));
+        let words = self.read_words(addresses.flat_map(|low| [low + 1, low, low + 1]))?;
+        let values = words
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&words| Counter::from_words(words));
+        Ok(Counter::ALL
+            .iter()
+            .map(|counter| counter.name())
+            .zip(values)
+            .collect())
+    }
+
+    /// Reads the board's links, clock, counters and addresses.
+    pub fn status(&mut self) -> Result<Status, Error> {
+        let mut ports = Vec::new();
+        for (port, state) in self.link_states()?.into_iter().enumerate() {
+            let (link, advice) = describe(state);
+            let counters = if port < self.hardware().ports() {
+                self.counters(port)?
+            } else {
+                BTreeMap::new()
+            };
+            ports.push(PortStatus {
+                link,
+                advice,
+                counters,
+            });
+        }
+        let stations = self
+            .stations()?
+            .into_values()
+            .filter_map(Station::from_words);
+        let stations = stations.map(|station| StationStatus {
+            mac: station.mac.map(|byte| format!("{byte:02x}")).join(":"),
+            port: station.port,
+            is_static: station.is_static,
+        });
+        let upstream = self.read(Register::Upstream)?;
+        Ok(Status {
+            stations: stations.collect(),
+            ports,
+            locked: self.read(Register::Locked)? == 1,
+            upstream: (upstream != 0).then_some(upstream as usize & 7),
+            offset_ns: self.read(Register::Offset)? as i16,
+            link_delay_ns: if upstream == 0 {
+                0
+            } else {
+                self.read(Register::LinkDelay)? as i32
+            },
+            rate_ppm: (f64::from(self.read(Register::Rate)? as i16) * RATE_PPM * 100.0).round()
+                / 100.0,
+            lock_losses: self.read(Register::LockLosses)? as u16,
+            cycle_ns: self.read(Register::Cycle)?,
+            bank: self.read(Register::RunningBank)? as u16,
+        })
+    }
+}

@@ -1,0 +1,148 @@
+//! A PHY's clause 22 registers, its MDIO line, and its negotiation.
+
+/// What is on a port of a virtual board.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fitting {
+    /// A module, cabled to a device that offers 10 and 100 Mbit/s.
+    Cabled,
+    /// A module with no cable.
+    Unplugged,
+    /// No module, and so no clock.
+    Absent,
+    /// A module, cabled to a device that offers only 10 Mbit/s.
+    Slower,
+    /// A module, cabled to a device that is set to 100 Mbit/s and does not negotiate.
+    Forced,
+}
+
+/// A real PHY takes seconds.
+const NEGOTIATION_CLOCKS: u32 = 2000;
+
+const ALL_ABILITIES: u16 = 0x01E1;
+const TEN_MBIT: u16 = 0x0061;
+const HUNDRED_HALF: u16 = 0x0081;
+const ABILITIES: u16 = 0x01E0;
+const RESTART: u16 = 1 << 9;
+
+/// Start, operation, address and register.
+const HEADER_BITS: u32 = 14;
+
+pub(crate) struct PhyRegisters {
+    address: u32,
+    fitting: Fitting,
+    control: u16,
+    offer: u16,
+    /// What it offered in the last negotiation, and the clocks until that ends.
+    offered: u16,
+    negotiating: u32,
+    /// The link has been down since the status was last read.
+    was_down: bool,
+    mdc: bool,
+    ones: u32,
+    /// The bits of the frame so far, and how many.
+    frame: Option<(u32, u32)>,
+    /// The turnaround's zero and the data of a read.
+    answer: Option<u32>,
+    level: bool,
+}
+
+impl PhyRegisters {
+    pub fn new(address: u32, fitting: Fitting) -> Self {
+        Self {
+            address,
+            fitting,
+            control: 0x3100,
+            offer: ALL_ABILITIES,
+            offered: ALL_ABILITIES,
+            negotiating: NEGOTIATION_CLOCKS,
+            was_down: true,
+            mdc: false,
+            ones: 0,
+            frame: None,
+            answer: None,
+            level: true,
+        }
+    }
+
+    pub fn fit(&mut self, fitting: Fitting) {
+        (self.fitting, self.negotiating, self.was_down) = (fitting, NEGOTIATION_CLOCKS, true);
+    }
+
+    pub fn has_clock(&self) -> bool {
+        self.fitting != Fitting::Absent
+    }
+
+    fn partner(&self) -> u16 {
+        match self.fitting {
+            _ if self.negotiating > 0 => 0,
+            Fitting::Cabled => ALL_ABILITIES,
+            Fitting::Slower => TEN_MBIT,
+            Fitting::Forced => HUNDRED_HALF,
+            Fitting::Unplugged | Fitting::Absent => 0,
+        }
+    }
+
+    fn read(&mut self, register: u32) -> u16 {
+        let forced = self.partner() == HUNDRED_HALF;
+        let linked = forced || self.partner() & self.offered & ABILITIES != 0;
+        match register {
+            0 => self.control,
+            1 => {
+                0x7809
+                    | u16::from(linked) << 5
+                    | u16::from(linked && !std::mem::replace(&mut self.was_down, !linked)) << 2
+            }
+            4 => self.offer,
+            5 => self.partner(),
+            6 => u16::from(self.partner() != 0 && !forced),
+            _ => 0,
+        }
+    }
+
+    fn write(&mut self, register: u32, value: u16) {
+        match register {
+            0 => self.control = value & !RESTART,
+            4 => self.offer = value,
+            _ => {}
+        }
+        if register == 0 && value & RESTART != 0 {
+            self.offered = self.offer;
+            self.fit(self.fitting);
+        }
+    }
+
+    /// Takes one bit, at a rising edge of MDC.
+    fn shift(&mut self, bit: bool) {
+        let Some((bits, count)) = self.frame else {
+            self.frame = (!bit && self.ones >= 32).then_some((0, 1));
+            self.ones = if bit { self.ones.saturating_add(1) } else { 0 };
+            return;
+        };
+        let (bits, count) = (bits << 1 | u32::from(bit), count + 1);
+        self.frame = (count < 32).then_some((bits, count));
+        if count == HEADER_BITS && bits >> 5 == 0b0110 << 5 | self.address {
+            self.answer = Some(self.read(bits & 31).into());
+        } else if count == 32 && bits >> 23 == 0b0101 << 5 | self.address {
+            self.write(bits >> 18 & 31, bits as u16);
+        }
+        self.answer = self.answer.filter(|_| count < 32);
+        self.level = count <= HEADER_BITS
+            || self
+                .answer
+                .is_none_or(|answer| answer >> (31 - count) & 1 == 1);
+    }
+
+    /// Takes the pins for one core clock, and gives the level of the line, which has a pull-up.
+    pub fn clock(&mut self, reset_n: bool, mdc: bool, driven: Option<bool>) -> bool {
+        if !reset_n {
+            *self = Self::new(self.address, self.fitting);
+        }
+        self.negotiating = self.negotiating.saturating_sub(1);
+        let line = driven.unwrap_or(true) && self.level;
+        if !std::mem::replace(&mut self.mdc, mdc) && mdc && self.has_clock() {
+            self.shift(line);
+        }
+        line
+    }
+}
