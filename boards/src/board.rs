@@ -1,35 +1,65 @@
-//! A board's data, and the pins that a switch uses on it.
+//! A board's data file, and the checks on it.
 
 use crate::Error;
 use crate::family::Family;
 use serde::Deserialize;
-use slotbar_hdl::{Hardware, PortKind, Size};
-use std::collections::BTreeMap;
+use slotbar_hdl::Size;
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
 
-const BOARDS: [(&str, &str); 2] = [
-    ("colorlight-i5", include_str!("../data/colorlight-i5.toml")),
-    ("hx8k", include_str!("../data/hx8k.toml")),
+const ULX3S: &str = include_str!("../data/ulx3s.toml");
+
+/// Each board's name and file, and for the ULX3S the size of its chip.
+const BOARDS: [(&str, &str, Option<&str>); 7] = [
+    (
+        "colorlight-i5",
+        include_str!("../data/colorlight-i5.toml"),
+        None,
+    ),
+    ("hx8k", include_str!("../data/hx8k.toml"), None),
+    ("ulx3s", ULX3S, None),
+    ("ulx3s-12f", ULX3S, Some("--12k")),
+    ("ulx3s-25f", ULX3S, Some("--25k")),
+    ("ulx3s-45f", ULX3S, Some("--45k")),
+    ("ulx3s-85f", ULX3S, Some("--85k")),
 ];
 
-/// The rates at which clocks must be met.
-pub(crate) const CORE_MHZ: f64 = 50.0;
-const MII_RECEIVE_MHZ: f64 = 25.0;
+/// The newest format that this version reads.
+const FORMAT: i64 = 1;
 
-/// An MII transmit clock runs at 25 MHz, but one path has only its low half, which can be 14 ns.
-const MII_TRANSMIT_MHZ: f64 = 35.72;
+pub(crate) const RMII: [&str; 8] = [
+    "ref_clk", "crs_dv", "rxd0", "rxd1", "tx_en", "txd0", "txd1", "mdio",
+];
+pub(crate) const MII: [&str; 15] = [
+    "rx_clk", "rx_dv", "rx_er", "rxd0", "rxd1", "rxd2", "rxd3", "tx_clk", "tx_en", "tx_er", "txd0",
+    "txd1", "txd2", "txd3", "mdio",
+];
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct HeaderPin {
-    header: String,
-    ball: String,
+pub(crate) struct Place {
+    #[serde(default)]
+    pub header: String,
+    pub ball: String,
+    /// It has a dedicated way onto a clock net.
+    #[serde(default)]
+    pub clock_pad: bool,
+    #[serde(default)]
+    pub active_low: bool,
 }
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Led {
-    ball: String,
-    pub active_low: bool,
+pub(crate) struct Oscillator {
+    pub ball: String,
+    pub mhz: u32,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Memories {
+    Small,
+    Large,
 }
 
 /// An FPGA board.
@@ -38,120 +68,165 @@ pub(crate) struct Led {
 pub struct Board {
     #[serde(skip)]
     pub(crate) name: String,
+    #[serde(default, rename = "format")]
+    _format: i64,
     pub(crate) family: Family,
     /// nextpnr's arguments for the chip.
     pub(crate) chip: Vec<String>,
-    oscillator: String,
-    uart_rx: String,
-    uart_tx: String,
-    pub(crate) led: Led,
-    cycle_start: HeaderPin,
-    /// For each port, its pins by signal.
-    rmii: Vec<BTreeMap<String, HeaderPin>>,
+    memories: Memories,
+    /// openFPGALoader's name for the board.
+    pub(crate) loader: Option<String>,
+    pub(crate) oscillator: Oscillator,
+    pub(crate) uart_rx: String,
+    pub(crate) uart_tx: String,
+    pub(crate) mdc: Place,
+    pub(crate) lock_led: Option<Place>,
     #[serde(default)]
-    mii: Vec<BTreeMap<String, HeaderPin>>,
-}
-
-/// A pin of the board's top level.
-pub(crate) struct Pin {
-    pub name: String,
-    pub ball: String,
-    pub output: bool,
-    /// The rate that it must meet, if it is a clock.
-    pub mhz: Option<f64>,
+    pub(crate) link_leds: Vec<Place>,
+    pub(crate) cycle_start: Option<Place>,
+    pub(crate) phy_reset_n: Option<Place>,
+    pub(crate) hurry_n: Option<Place>,
+    /// The header pins with 3.3 V, and those that would harm a module or the board.
+    #[serde(default)]
+    pub(crate) supply: Vec<String>,
+    #[serde(default)]
+    pub(crate) harmful: BTreeMap<String, String>,
+    /// For each port, its pins by signal.
+    #[serde(default)]
+    pub(crate) rmii: Vec<BTreeMap<String, Place>>,
+    #[serde(default)]
+    pub(crate) mii: Vec<BTreeMap<String, Place>>,
 }
 
 impl Board {
-    /// One of the boards that slotbar knows.
+    /// One of the boards that slotbar knows, or else the board in the file of that name.
     pub fn named(name: &str) -> Result<Self, Error> {
-        let known = BOARDS
+        let Some(&(name, data, chip)) = BOARDS
             .iter()
-            .find(|(known, _)| known.eq_ignore_ascii_case(name));
-        let (name, data) = known.ok_or_else(|| {
-            let names = BOARDS.map(|(name, _)| name).join(", ");
+            .find(|(known, ..)| known.eq_ignore_ascii_case(name))
+        else {
+            return Self::load(Path::new(name));
+        };
+        let mut board = Self::parse(name, data)?;
+        if let Some(chip) = chip {
+            board.chip[0] = chip.into();
+        }
+        if chip == Some("--12k") {
+            board.memories = Memories::Small;
+        }
+        Ok(board)
+    }
+
+    fn load(path: &Path) -> Result<Self, Error> {
+        let name = path.display().to_string();
+        let text = std::fs::read_to_string(path).map_err(|cause| {
+            let names = BOARDS.map(|(name, ..)| name).join(", ");
             Error::Board(format!(
-                "there is no board \"{name}\"; the boards are {names}"
+                "there is no board \"{name}\", and no board file of that name can be read ({cause}); the \
+                 boards are {names}"
             ))
         })?;
-        let board: Self = toml::from_str(data).map_err(|cause| Error::Board(cause.to_string()))?;
+        Self::parse(&name, &text)
+    }
+
+    fn parse(name: &str, text: &str) -> Result<Self, Error> {
+        let refuse = |cause: String| Error::Board(format!("{name}: {cause}"));
+        let table: toml::Table = toml::from_str(text).map_err(|cause| refuse(cause.to_string()))?;
+        if table
+            .get("format")
+            .is_some_and(|format| format.as_integer() != Some(FORMAT))
+        {
+            return Err(refuse(format!(
+                "this version of slotbar reads format {FORMAT} only"
+            )));
+        }
+        let board: Self = toml::from_str(text).map_err(|cause| refuse(cause.to_string()))?;
+        board.check().map_err(refuse)?;
         Ok(Self {
-            name: (*name).into(),
+            name: name.into(),
             ..board
         })
     }
 
-    /// The memory sizes that its chip holds.
-    pub fn size(&self) -> Size {
-        match self.family {
-            Family::Ice40 => Size::Hx8k,
-            Family::Ecp5 => Size::Ecp5,
+    fn check(&self) -> Result<(), String> {
+        self.family.clock_cells(self.oscillator.mhz)?;
+        if self.rmii.len().max(self.mii.len()) > 8 {
+            return Err("a board has at most eight ports of a kind".into());
         }
-    }
-
-    fn ports(&self, hardware: &Hardware) -> Result<&[BTreeMap<String, HeaderPin>], Error> {
-        let (ports, interface) = match hardware.kind() {
-            PortKind::Mii => (&self.mii, "MII"),
-            PortKind::Rmii | PortKind::RmiiShared => (&self.rmii, "RMII"),
-        };
-        ports.get(..hardware.ports()).ok_or_else(|| {
-            Error::Board(format!(
-                "{} has pins for {} {interface} ports, and this switch has {}; change the switch or \
-                 the board, or take `slotbar verilog` into a design of your own",
-                self.name,
-                ports.len(),
-                hardware.ports()
-            ))
-        })
-    }
-
-    pub(crate) fn pins(&self, hardware: &Hardware) -> Result<Vec<Pin>, Error> {
-        let shared = hardware.kind() == PortKind::RmiiShared;
-        let pin = |name: &str, ball: &String, output, mhz| Pin {
-            name: name.into(),
-            ball: ball.clone(),
-            output,
-            mhz,
-        };
-        let mut pins = vec![
-            pin("uart_rx", &self.uart_rx, false, None),
-            pin("uart_tx", &self.uart_tx, true, None),
-            pin("led", &self.led.ball, true, None),
-            pin("cycle_start", &self.cycle_start.ball, true, None),
-        ];
-        if !shared {
-            let mhz = Some(self.family.oscillator_mhz());
-            pins.push(pin("oscillator", &self.oscillator, false, mhz));
-        }
-        for (port, signals) in self.ports(hardware)?.iter().enumerate() {
-            for (signal, place) in signals {
-                let mhz = match signal.as_str() {
-                    "ref_clk" if shared && port > 0 => continue,
-                    "ref_clk" => Some(CORE_MHZ),
-                    "rx_clk" => Some(MII_RECEIVE_MHZ),
-                    "tx_clk" => Some(MII_TRANSMIT_MHZ),
-                    _ => None,
-                };
-                let output = signal.starts_with("tx") && mhz.is_none();
-                pins.push(pin(&format!("p{port}_{signal}"), &place.ball, output, mhz));
+        for (interface, ports, signals) in
+            [("rmii", &self.rmii, &RMII[..]), ("mii", &self.mii, &MII)]
+        {
+            let mut balls: HashMap<_, _> = HashMap::new();
+            let mut used = self.shared_pins(self.link_leds.len());
+            for (port, places) in ports.iter().enumerate() {
+                let all = signals.join(", ");
+                if let Some(stray) = places.keys().find(|key| !signals.contains(&key.as_str())) {
+                    return Err(format!(
+                        "[[{interface}]] port {port} has no signal \"{stray}\"; they are {all}"
+                    ));
+                }
+                if let Some(missing) = signals.iter().find(|&&signal| !places.contains_key(signal))
+                {
+                    return Err(format!(
+                        "[[{interface}]] port {port} lacks \"{missing}\"; it needs {all}"
+                    ));
+                }
+                used.extend(
+                    places
+                        .iter()
+                        .map(|(signal, place)| (format!("p{port}_{signal}"), place.clone())),
+                );
+            }
+            for (name, place) in used {
+                if place.ball.is_empty() || !place.ball.chars().all(|c| c.is_ascii_alphanumeric()) {
+                    return Err(format!(
+                        "\"{}\" of {name} is not the name of a ball or pin",
+                        place.ball
+                    ));
+                }
+                if let Some(other) = balls.insert(place.ball.clone(), name.clone()) {
+                    return Err(format!(
+                        "{other} and {name} are both on ball {}",
+                        place.ball
+                    ));
+                }
             }
         }
-        Ok(pins)
+        Ok(())
     }
 
-    /// A Markdown table of the header pin and ball of each signal of each port.
-    pub fn wiring(&self, hardware: &Hardware) -> Result<String, Error> {
-        let ports = self.ports(hardware)?;
-        let titles: String = (0..ports.len())
-            .map(|port| format!(" port {port} |"))
-            .collect();
-        let mut table = format!("| signal |{titles}\n|---|{}\n", "---|".repeat(ports.len()));
-        for signal in ports[0].keys() {
-            let places = ports.iter().map(|port| &port[signal]);
-            let cells: String = places
-                .map(|p| format!(" {} ({}) |", p.header, p.ball))
-                .collect();
-            table += &format!("| {} |{cells}\n", signal.to_uppercase());
+    /// The pins that belong to no port, by their names in the top level.
+    pub(crate) fn shared_pins(&self, ports: usize) -> Vec<(String, Place)> {
+        let bare = |ball: &String| Place {
+            header: String::new(),
+            ball: ball.clone(),
+            clock_pad: false,
+            active_low: false,
+        };
+        let singles = [
+            ("oscillator", Some(bare(&self.oscillator.ball))),
+            ("uart_rx", Some(bare(&self.uart_rx))),
+            ("uart_tx", Some(bare(&self.uart_tx))),
+            ("mdc", Some(self.mdc.clone())),
+            ("phy_reset_n", self.phy_reset_n.clone()),
+            ("cycle_start", self.cycle_start.clone()),
+            ("hurry_n", self.hurry_n.clone()),
+            ("lock_led", self.lock_led.clone()),
+        ];
+        let singles = singles
+            .into_iter()
+            .filter_map(|(name, place)| Some((name.to_owned(), place?)));
+        let leds = (0..ports)
+            .zip(&self.link_leds)
+            .map(|(port, led)| (format!("link_led{port}"), led.clone()));
+        singles.chain(leds).collect()
+    }
+
+    /// The memory sizes that its chip holds.
+    pub fn size(&self) -> Size {
+        match self.memories {
+            Memories::Small => Size::Hx8k,
+            Memories::Large => Size::Ecp5,
         }
-        Ok(table)
     }
 }

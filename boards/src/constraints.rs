@@ -5,6 +5,7 @@
 
 use crate::board::Board;
 use crate::family::Family;
+use crate::pins::Use;
 use crate::{Error, top};
 use rust_hdl::prelude::*;
 use rust_hdl_fpga_support::toolchains::{ecp5::generate_lpf, icestorm::generate_pcf};
@@ -53,33 +54,40 @@ impl Board {
         let pins = self.pins(hardware)?;
         let mut block = Pins::default();
         for pin in &pins {
-            let name = &pin.name;
-            block.add(name, Constraint::Location(pin.ball.clone()));
-            match (self.family, pin.mhz) {
-                (Family::Ice40, _) | (_, None) => {}
-                (Family::Ecp5, Some(mhz)) => {
-                    let timing = PeriodicTiming {
-                        net: name.clone(),
-                        period_nanoseconds: 1000.0 / mhz,
-                        duty_cycle: 50.0,
-                    };
-                    block.add(name, Constraint::Timing(Timing::Periodic(timing)));
-                }
-            }
-            if self.family == Family::Ecp5 {
-                block.add(name, Constraint::Kind(SignalType::LowVoltageCMOS_3v3));
-                // A PHY reads its straps from its receive pins, so nothing may pull on them.
+            let (name, ball) = (&pin.name, &pin.place.ball);
+            // A PHY reads its straps from its receive pins, so nothing may pull on those.
+            let pulled_up = matches!(pin.used_as, Use::Mdio | Use::Input);
+            if self.family == Family::Ice40 && pulled_up {
                 block.add(
                     name,
-                    Constraint::Custom(format!("IOBUF PORT \"{name}\" PULLMODE=NONE")),
+                    Constraint::Custom(format!("set_io -pullup yes {name} {ball}")),
                 );
+                continue;
             }
+            block.add(name, Constraint::Location(ball.clone()));
+            if self.family == Family::Ice40 {
+                continue;
+            }
+            if let Use::Clock(mhz) = pin.used_as {
+                let timing = PeriodicTiming {
+                    net: name.clone(),
+                    period_nanoseconds: 1000.0 / mhz,
+                    duty_cycle: 50.0,
+                };
+                block.add(name, Constraint::Timing(Timing::Periodic(timing)));
+            }
+            block.add(name, Constraint::Kind(SignalType::LowVoltageCMOS_3v3));
+            let pull = if pulled_up { "UP" } else { "NONE" };
+            block.add(
+                name,
+                Constraint::Custom(format!("IOBUF PORT \"{name}\" PULLMODE={pull}")),
+            );
         }
         // On the ECP5, nextpnr works the core clock's rate out from the PLL.
         if self.family == Family::Ecp5 {
             return Ok(generate_lpf(&block));
         }
-        for (name, mhz) in top::clocks(self, hardware, &pins) {
+        for (_, name, mhz) in top::clocks(self, hardware, &pins) {
             block.add(
                 &name,
                 Constraint::Custom(format!("set_frequency {name} {mhz}")),

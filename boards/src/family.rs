@@ -32,45 +32,93 @@ pub(crate) struct Toolchain {
 /// The iCE40's PLL cannot make 50 MHz from 12 MHz, but it can make three times that.
 pub(crate) const ICE40_PLL_MHZ: f64 = 150.0;
 
-const ICE40_CLOCK: &str = "\
-    (* keep *) wire pll_clk;
+/// Both PLLs run their oscillator at this rate.
+const VCO_MHZ: u32 = 600;
+
+const ICE40_IO: &str = "\
+module slotbar_pin_in (input C, D, output Q);
+    SB_IO #(.PIN_TYPE(6'b000000)) _TECHMAP_REPLACE_ (.PACKAGE_PIN(D), .INPUT_CLK(C), .D_IN_0(Q));
+endmodule
+module slotbar_pin_out (input C, D, output Q);
+    SB_IO #(.PIN_TYPE(6'b010101)) _TECHMAP_REPLACE_ (.PACKAGE_PIN(Q), .OUTPUT_CLK(C), .D_OUT_0(D));
+endmodule
+";
+
+const ECP5_IO: &str = "\
+module slotbar_pin_in (input C, D, output Q);
+    wire late;
+    DELAYG #(.DEL_MODE(\"SCLK_ZEROHOLD\")) delay (.A(D), .Z(late));
+    IFS1P3DX _TECHMAP_REPLACE_ (.SCLK(C), .SP(1'b1), .CD(1'b0), .D(late), .Q(Q));
+endmodule
+module slotbar_pin_out (input C, D, output Q);
+    OFS1P3DX _TECHMAP_REPLACE_ (.SCLK(C), .SP(1'b1), .CD(1'b0), .D(D), .Q(Q));
+endmodule
+";
+
+fn ice40_clock(divide: u32, multiply: u32, compared_mhz: u32) -> String {
+    let filter = 1 + [17, 26, 44, 66, 101]
+        .iter()
+        .filter(|&&limit| compared_mhz >= limit)
+        .count();
+    format!(
+        "    (* keep *) wire pll_clk;
     wire third;
     SB_PLL40_CORE #(
-        .FEEDBACK_PATH(\"SIMPLE\"), .DIVR(4'd0), .DIVF(7'd49), .DIVQ(3'd2), .FILTER_RANGE(3'd1)
+        .FEEDBACK_PATH(\"SIMPLE\"), .DIVR(4'd{}), .DIVF(7'd{}), .DIVQ(3'd2), .FILTER_RANGE(3'd{filter})
     ) pll (
         .REFERENCECLK(oscillator), .PLLOUTGLOBAL(pll_clk), .LOCK(locked), .RESETB(1'b1), .BYPASS(1'b0)
     );
     slotbar_divider divider (.clock(pll_clk), .third(third));
     SB_GB core_buffer (.USER_SIGNAL_TO_GLOBAL_BUFFER(third), .GLOBAL_BUFFER_OUTPUT(core_clk));
-";
+",
+        divide - 1,
+        multiply - 1
+    )
+}
 
-const ECP5_CLOCK: &str = "\
-    (* FREQUENCY_PIN_CLKI=\"25\", FREQUENCY_PIN_CLKOP=\"50\", ICP_CURRENT=\"12\", LPF_RESISTOR=\"8\",
+fn ecp5_clock(mhz: u32, divide: u32, multiply: u32) -> String {
+    format!(
+        "    (* FREQUENCY_PIN_CLKI=\"{mhz}\", FREQUENCY_PIN_CLKOP=\"50\", ICP_CURRENT=\"12\", LPF_RESISTOR=\"8\",
        MFG_ENABLE_FILTEROPAMP=\"1\", MFG_GMCREF_SEL=\"2\" *)
     EHXPLLL #(
-        .CLKI_DIV(1), .CLKFB_DIV(2), .FEEDBK_PATH(\"CLKOP\"),
+        .CLKI_DIV({divide}), .CLKFB_DIV({multiply}), .FEEDBK_PATH(\"CLKOP\"),
         .CLKOP_ENABLE(\"ENABLED\"), .CLKOP_DIV(12), .CLKOP_CPHASE(5), .CLKOP_FPHASE(0)
     ) pll (
         .CLKI(oscillator), .CLKOP(core_clk), .CLKFB(core_clk), .LOCK(locked), .RST(1'b0), .STDBY(1'b0),
         .PHASESEL0(1'b0), .PHASESEL1(1'b0), .PHASEDIR(1'b1), .PHASESTEP(1'b1), .PHASELOADREG(1'b1),
         .PLLWAKESYNC(1'b0), .ENCLKOP(1'b0)
     );
-";
+"
+    )
+}
 
 impl Family {
-    /// The oscillator that [`clock_cells`](Self::clock_cells) is set for.
-    pub fn oscillator_mhz(self) -> f64 {
-        match self {
-            Family::Ice40 => 12.0,
-            Family::Ecp5 => 25.0,
-        }
+    /// Verilog that makes `core_clk` at exactly 50 MHz, and `locked`, from an `oscillator` of `mhz`.
+    pub fn clock_cells(self, mhz: u32) -> Result<String, String> {
+        // The PLL compares the two clocks at a rate that divides both, and has a lower limit for it.
+        let (fed_back_mhz, lowest_mhz) = if self == Family::Ice40 {
+            (VCO_MHZ, 10)
+        } else {
+            (50, 5)
+        };
+        let rates = (lowest_mhz..=mhz.min(133)).rev();
+        let compared = rates
+            .filter(|_| mhz <= 133)
+            .find(|&rate| mhz.is_multiple_of(rate) && fed_back_mhz.is_multiple_of(rate));
+        let compared = compared.ok_or(format!(
+            "the PLL cannot make exactly 50 MHz from an oscillator of {mhz} MHz"
+        ))?;
+        Ok(match self {
+            Family::Ice40 => ice40_clock(mhz / compared, fed_back_mhz / compared, compared),
+            Family::Ecp5 => ecp5_clock(mhz, mhz / compared, fed_back_mhz / compared),
+        })
     }
 
-    /// Verilog that makes `core_clk` and `locked` from `oscillator`.
-    pub fn clock_cells(self) -> &'static str {
+    /// How yosys is to map a register at a pin into the pin's I/O cell.
+    pub fn io_cells(self) -> &'static str {
         match self {
-            Family::Ice40 => ICE40_CLOCK,
-            Family::Ecp5 => ECP5_CLOCK,
+            Family::Ice40 => ICE40_IO,
+            Family::Ecp5 => ECP5_IO,
         }
     }
 

@@ -2,9 +2,10 @@
 //! folder, and leave their logs there.
 
 use crate::board::Board;
+use crate::budget::PinReport;
 use crate::family::Toolchain;
 use crate::timing::{ClockReport, PlacerReport};
-use crate::{Error, top};
+use crate::{Error, budget, synthesis, top};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use slotbar_hdl::{Hardware, Image};
@@ -36,6 +37,10 @@ pub struct Build {
     pub clocks: Vec<ClockReport>,
     /// The slowest path from one clock to another.
     pub slowest_crossing_ns: f64,
+    /// What each port asks of its PHY's pins.
+    pub pins: Vec<PinReport>,
+    /// What the user should know, though the build is good.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -78,6 +83,7 @@ pub fn build(
     folder: &Path,
     progress: &mut dyn FnMut(&str),
 ) -> Result<Build, Error> {
+    let hardware = &hardware.on_board();
     let pins = board.pins(hardware)?;
     let chain = board.family.toolchain();
     let work = folder.join("work");
@@ -86,6 +92,7 @@ pub fn build(
     for (name, text) in [
         ("slotbar.v", slotbar_hdl::verilog(hardware, Some(image))),
         ("board.v", top::verilog(board, hardware, &pins)),
+        ("io.v", board.family.io_cells().into()),
         (chain.constraints_file, board.constraints(hardware)?),
     ] {
         fs::write(work.join(name), text).map_err(output_error(&work.join(name)))?;
@@ -97,22 +104,31 @@ pub fn build(
     );
 
     progress("synthesising with yosys");
-    let script = format!(
-        "read_verilog slotbar.v board.v; hierarchy -top {top}; proc; select -assert-none t:$dlatch; \
-         {} -top {top} -json netlist.json; tee -q -o cells.json stat -json",
-        chain.synthesis,
-        top = top::MODULE
-    );
-    yosys.run(&work, &["-p", &script], "yosys.log")?;
+    yosys.run(
+        &work,
+        &["-p", &synthesis::script(board, &pins)],
+        "yosys.log",
+    )?;
     let cells = read_report::<Statistics>(&work.join("cells.json"))?.design;
 
-    let expected = top::clocks(board, hardware, &pins);
+    let expected: Vec<_> = top::clocks(board, hardware, &pins)
+        .into_iter()
+        .map(|(name, _, mhz)| (name, mhz))
+        .collect();
     let mut seed = 1;
-    let (report, (clocks, slowest_crossing_ns)) = loop {
+    let (report, (clocks, slowest_crossing_ns), (pins, warnings)) = loop {
         progress("placing and routing with nextpnr");
         let report = place(&placer, board, &chain, &work, seed)?;
-        match report.judge(&expected) {
-            Ok(timing) => break (report, timing),
+        let delays = work.join("delays.sdf");
+        let delays = fs::read_to_string(&delays).map_err(slotbar_tools::Error::file(&delays))?;
+        let judged = report.judge(&expected).and_then(|timing| {
+            Ok((
+                timing,
+                budget::judge(board.family, hardware, &pins, &delays)?,
+            ))
+        });
+        match judged {
+            Ok((timing, pins)) => break (report, timing, pins),
             Err(miss) if seed == SEEDS => return Err(miss),
             Err(Error::Unmet(miss)) => progress(&format!("{miss}; trying another placement")),
             Err(other) => return Err(other),
@@ -146,6 +162,8 @@ pub fn build(
         logic_cells_available: logic.available,
         clocks,
         slowest_crossing_ns,
+        pins,
+        warnings,
     })
 }
 
@@ -166,7 +184,13 @@ fn place(
     ]);
     arguments.extend([chain.routed_option, "routed.txt", "--report", "report.json"]);
     // Timing is judged from the report, so that a miss is told apart from a broken tool.
-    arguments.extend(["--seed", &seed, "--timing-allow-fail"]);
+    arguments.extend([
+        "--seed",
+        &seed,
+        "--timing-allow-fail",
+        "--sdf",
+        "delays.sdf",
+    ]);
     if let Err(failure) = placer.run(work, &arguments, "nextpnr.log") {
         let log = fs::read_to_string(work.join("nextpnr.log")).unwrap_or_default();
         return Err(overflow(&log).map_or(failure.into(), Error::Unmet));

@@ -4,14 +4,21 @@
 //! nextpnr and the packer. It gives a bitstream only if every clock is constrained and met.
 
 mod board;
+mod budget;
 mod constraints;
 mod family;
+mod flash;
 mod flow;
 mod logic;
+mod pins;
+mod sdf;
+mod synthesis;
 mod timing;
 mod top;
 
 pub use board::Board;
+pub use budget::PinReport;
+pub use flash::flash;
 pub use flow::{Build, build};
 pub use timing::ClockReport;
 

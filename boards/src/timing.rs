@@ -51,7 +51,7 @@ pub(crate) struct PlacerReport {
     pub utilization: BTreeMap<String, Usage>,
 }
 
-fn hundredths(value: f64) -> f64 {
+pub(crate) fn hundredths(value: f64) -> f64 {
     (value * 100.0).round() / 100.0
 }
 
@@ -61,11 +61,15 @@ impl PlacerReport {
     pub fn judge(&self, expected: &[(String, f64)]) -> Result<(Vec<ClockReport>, f64), Error> {
         // nextpnr adds to a net's name as the net passes buffers.
         let known = |net: &str| {
-            let mut parts = net.split(['$', ' ']).map(|part| part.trim_end_matches('_'));
+            let mut parts = net
+                .split(['$', ' ', '.'])
+                .map(|part| part.trim_end_matches('_'));
             parts.find_map(|part| expected.iter().position(|(name, _)| name == part))
         };
         if let Some(net) = self.fmax.keys().find(|net| known(net).is_none()) {
-            return Err(Error::Unmet(format!("the clock {net} has no constraint")));
+            return Err(Error::Report(format!(
+                "nextpnr's timing: the clock {net} has no constraint"
+            )));
         }
         let mut clocks = Vec::new();
         for (index, (name, required)) in expected.iter().enumerate() {

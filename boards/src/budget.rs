@@ -1,0 +1,252 @@
+//! Holds each port's pins to what the PHYs' data sheets leave for the FPGA.
+
+use crate::Error;
+use crate::family::Family;
+use crate::pins::{Pin, Use};
+use crate::sdf::Delays;
+use crate::timing::hundredths;
+use serde::Serialize;
+use slotbar_hdl::{Hardware, PortKind};
+
+/// What one port asks of its PHY, at the FPGA's pins and from the clock's rising edge there.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PinReport {
+    /// The port.
+    pub port: usize,
+    /// For how long before the edge received data must be valid.
+    pub setup_ns: f64,
+    /// For how long after it.
+    pub hold_ns: f64,
+    /// How long after the edge sent data is valid.
+    pub output_ns: f64,
+    /// The pads, the I/O registers and the clock net are in these figures. nextpnr has no data on the ECP5's.
+    pub includes_pads: bool,
+}
+
+/// The most setup, hold and output time that a PHY allows.
+const RMII_NS: [f64; 3] = [6.0, 3.0, 16.0];
+const MII_NS: [f64; 3] = [10.0, 10.0, 30.0];
+
+/// The LAN8720A holds for 3 ns, and the DP83848 only for this.
+const SHORT_HOLD_NS: f64 = 2.0;
+
+/// What nextpnr leaves out on the iCE40 HX, from IceStorm's timing data for its slow corner.
+mod ice40 {
+    pub const PAD_IN_NS: f64 = 0.59;
+    pub const PAD_OUT_NS: f64 = 2.35 + 0.14;
+    pub const PAD_TO_FABRIC_NS: f64 = 0.62;
+    pub const PAD_TO_GLOBAL_NS: f64 = 1.86;
+    pub const GLOBAL_NET_NS: f64 = 0.15;
+    pub const IO_SETUP_NS: f64 = 1.89;
+    pub const FABRIC_SETUP_NS: f64 = 0.47;
+}
+
+/// The delay of an ECP5's input that is set for no hold time: 59 steps of about 25 ps.
+const ECP5_INPUT_DELAY_NS: f64 = 1.48;
+
+/// nextpnr's figure for the way from a dedicated pad to a clock net. It gives the net itself none.
+/// That way and that net are what the input's delay makes up for.
+const ECP5_DEDICATED_NS: f64 = 0.25;
+
+struct Judge<'a> {
+    family: Family,
+    pins: &'a [Pin],
+    delays: Delays,
+}
+
+impl Judge<'_> {
+    /// The least and the most time from a pin's pad to the ends that `wanted` picks by their name.
+    fn reach(&self, pin: &Pin, wanted: impl Fn(&str) -> bool) -> Result<(f64, f64), Error> {
+        let name = &pin.name;
+        let global_ns = if matches!(pin.used_as, Use::Clock(_)) {
+            ice40::GLOBAL_NET_NS
+        } else {
+            0.0
+        };
+        let (start, first_ns) = match self.family {
+            Family::Ice40 if pin.place.clock_pad && global_ns > 0.0 => (
+                format!("$gbuf_{name}_pad_io/GLOBAL_BUFFER_OUTPUT"),
+                ice40::PAD_TO_GLOBAL_NS + global_ns,
+            ),
+            Family::Ice40 => (
+                format!("{name}$sb_io/D_IN_0"),
+                ice40::PAD_TO_FABRIC_NS + global_ns,
+            ),
+            Family::Ecp5 => (format!("{name}$tr_io/O"), 0.0),
+        };
+        let ends = self
+            .delays
+            .ends(&start)
+            .into_iter()
+            .filter(|(end, _)| wanted(end));
+        let times = ends.map(|(_, ns)| (first_ns + ns, first_ns + ns));
+        let extremes = times.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        extremes.ok_or_else(|| Error::Report(format!("the delays of {name} in delays.sdf")))
+    }
+
+    /// The same from the clock of a port's receiver or transmitter to its registers.
+    fn clock(&self, port: usize, half: &str) -> Result<(f64, f64), Error> {
+        let names = [
+            format!("p{port}_{half}_clk"),
+            format!("p{port}_ref_clk"),
+            "p0_ref_clk".into(),
+        ];
+        let pin = names
+            .iter()
+            .find_map(|name| self.pins.iter().find(|pin| pin.name == *name));
+        let pin = pin.ok_or_else(|| Error::Report(format!("the clock of port {port}")))?;
+        self.reach(pin, |end| end.ends_with("CLK"))
+    }
+
+    fn port(&self, port: usize) -> Result<PinReport, Error> {
+        let ((earliest, latest), (_, sending)) = (self.clock(port, "rx")?, self.clock(port, "tx")?);
+        // When the data is at its register at the earliest, and ready for the clock at the latest.
+        let (mut arrives, mut ready, pads) = match self.family {
+            Family::Ice40 => (
+                0.0,
+                ice40::IO_SETUP_NS,
+                ice40::PAD_IN_NS + ice40::PAD_OUT_NS,
+            ),
+            Family::Ecp5 => (
+                ECP5_DEDICATED_NS,
+                ECP5_DEDICATED_NS + ECP5_INPUT_DELAY_NS,
+                0.0,
+            ),
+        };
+        let own = |pin: &&Pin| {
+            pin.used_as == Use::ReceiveLate && pin.name.starts_with(&format!("p{port}_"))
+        };
+        for (index, pin) in self.pins.iter().filter(own).enumerate() {
+            let (least, most) = self.reach(pin, |_| true)?;
+            arrives = if index == 0 {
+                least
+            } else {
+                arrives.min(least)
+            };
+            ready = ready.max(most + ice40::FABRIC_SETUP_NS);
+        }
+        Ok(PinReport {
+            port,
+            setup_ns: hundredths(ready - earliest),
+            hold_ns: hundredths(latest - arrives),
+            output_ns: hundredths(sending + pads),
+            includes_pads: self.family == Family::Ice40,
+        })
+    }
+}
+
+/// Each port's figures and any warning, from nextpnr's SDF file, or [`Error::Unmet`].
+pub(crate) fn judge(
+    family: Family,
+    hardware: &Hardware,
+    pins: &[Pin],
+    sdf: &str,
+) -> Result<(Vec<PinReport>, Vec<String>), Error> {
+    let judge = Judge {
+        family,
+        pins,
+        delays: Delays::read(sdf),
+    };
+    let reports = (0..hardware.phys())
+        .map(|port| judge.port(port))
+        .collect::<Result<Vec<_>, _>>()?;
+    let rmii = hardware.kind() != PortKind::Mii;
+    for report in &reports {
+        let needs = [
+            ("setup", report.setup_ns),
+            ("hold", report.hold_ns),
+            ("output", report.output_ns),
+        ];
+        for ((what, ns), budget_ns) in needs.into_iter().zip(if rmii { RMII_NS } else { MII_NS }) {
+            if ns > budget_ns {
+                return Err(Error::Unmet(format!(
+                    "port {} needs {ns} ns of {what} time, and a PHY allows {budget_ns} ns",
+                    report.port
+                )));
+            }
+        }
+    }
+    let longest_ns = reports
+        .iter()
+        .map(|report| report.hold_ns)
+        .fold(0.0, f64::max);
+    let warning = (rmii && longest_ns > SHORT_HOLD_NS).then(|| {
+        format!(
+            "the receive pins need up to {longest_ns} ns of hold time. A LAN8720A gives 3 ns, but a DP83848 \
+             only {SHORT_HOLD_NS} ns: for that, make the wires of CRS_DV and RXD {:.0} cm longer than REF_CLK's",
+            ((longest_ns - SHORT_HOLD_NS) * 30.0).ceil()
+        )
+    });
+    Ok((reports, warning.into_iter().collect()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Board;
+
+    /// Port 0 has a clock pad. The clock of port 1 goes through the fabric, and its data through LUTs.
+    fn judged(clock_ps: u32, data_ps: u32) -> Result<(Vec<PinReport>, Vec<String>), Error> {
+        let mut board = Board::named("hx8k").unwrap();
+        board.rmii.swap(1, 3);
+        let hardware = Hardware::new(2, PortKind::Rmii, board.size()).unwrap();
+        let edge = |kind: &str, from: &str, to: &str, ps: u32| {
+            format!("({kind} {from} {to} (1:1:{ps}) (1:1:{ps}))\n")
+        };
+        let mut sdf = edge(
+            "INTERCONNECT",
+            r"\$gbuf_p0_ref_clk_pad_io/GLOBAL_BUFFER_OUTPUT",
+            "a/INPUT_CLK",
+            310,
+        );
+        sdf += &edge(
+            "INTERCONNECT",
+            r"p1_ref_clk\$sb_io/D_IN_0",
+            "buffer/I",
+            clock_ps,
+        );
+        sdf += &edge("INTERCONNECT", "buffer/O", "b/CLK", 310);
+        for pin in ["crs_dv", "rxd0", "rxd1"] {
+            sdf += &edge(
+                "INTERCONNECT",
+                &format!(r"p1_{pin}\$sb_io/D_IN_0"),
+                "b/I0",
+                data_ps,
+            );
+        }
+        sdf += &format!(
+            "(INSTANCE buffer)\n{}(INSTANCE b)\n{}",
+            edge("IOPATH", "I", "O", 620),
+            edge("IOPATH", "CLK", "O", 540)
+        );
+        judge(
+            Family::Ice40,
+            &hardware,
+            &board.pins(&hardware).unwrap(),
+            &sdf,
+        )
+    }
+
+    #[test]
+    fn delays_add_up_and_each_budget_can_fail() {
+        let (reports, warnings) = judged(3000, 4000).unwrap();
+        let figures: Vec<_> = reports
+            .iter()
+            .map(|r| [r.setup_ns, r.hold_ns, r.output_ns])
+            .collect();
+        assert_eq!(figures, [[-0.43, 2.32, 5.4], [0.39, 0.08, 7.78]]);
+        assert!(warnings[0].contains("10 cm longer"), "{warnings:?}");
+        for (clock_ps, data_ps, cause) in [
+            (3000, 500, "3.58 ns of hold"),
+            (3000, 9900, "6.29 ns of setup"),
+            (12000, 12000, "16.78 ns of output"),
+        ] {
+            let message = judged(clock_ps, data_ps).unwrap_err().to_string();
+            assert!(
+                message.contains("port 1") && message.contains(cause),
+                "{message}"
+            );
+        }
+    }
+}
