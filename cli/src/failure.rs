@@ -8,7 +8,7 @@ pub enum Status {
     /// The input was understood, but fails.
     Fails = 1,
     BadInput = 2,
-    /// An outside tool failed.
+    /// An outside tool or a board failed.
     Tool = 3,
 }
 
@@ -61,6 +61,7 @@ impl From<slotbar_sim::Error> for Failure {
             slotbar_sim::Error::Gateware { .. } | slotbar_sim::Error::NoLock { .. } => {
                 Status::Fails
             }
+            slotbar_sim::Error::System(_) => Status::Tool,
             slotbar_sim::Error::Tool(cause) => tool_status(cause),
             _ => Status::BadInput,
         };
@@ -74,6 +75,16 @@ impl From<slotbar_boards::Error> for Failure {
             slotbar_boards::Error::Board(_) | slotbar_boards::Error::Output(_) => Status::BadInput,
             slotbar_boards::Error::Unmet(_) => Status::Fails,
             slotbar_boards::Error::Tool(cause) => tool_status(cause),
+            _ => Status::Tool,
+        };
+        Self::new(status, error)
+    }
+}
+
+impl From<slotbar_host::Error> for Failure {
+    fn from(error: slotbar_host::Error) -> Self {
+        let status = match &error {
+            slotbar_host::Error::Unsuited(_) => Status::Fails,
             _ => Status::Tool,
         };
         Self::new(status, error)

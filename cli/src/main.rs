@@ -28,6 +28,16 @@ enum Command {
     Verilog(commands::verilog::Arguments),
     /// Build a switch's bitstream, with its table loaded at power-up
     Build(commands::build::Arguments),
+    /// Load a bitstream into a board, through openFPGALoader
+    Flash(commands::flash::Arguments),
+    /// Change the tables of running boards
+    Load(commands::load::Arguments),
+    /// Show a board's links, lock, counters and addresses
+    Status(commands::status::Arguments),
+    /// Measure a switch's latency with the tester
+    Bench(commands::bench::Arguments),
+    /// Run virtual boards, each with a serial port
+    Board(commands::board::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -37,6 +47,11 @@ fn main() -> ExitCode {
         Command::Sim(arguments) => commands::sim::run(&arguments),
         Command::Verilog(arguments) => commands::verilog::run(&arguments),
         Command::Build(arguments) => commands::build::run(&arguments),
+        Command::Flash(arguments) => commands::flash::run(&arguments),
+        Command::Load(arguments) => commands::load::run(&arguments),
+        Command::Status(arguments) => commands::status::run(&arguments),
+        Command::Bench(arguments) => commands::bench::run(&arguments),
+        Command::Board(arguments) => commands::board::run(&arguments),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -3,7 +3,7 @@
 use crate::failure::{Failure, Status};
 use crate::print;
 use slotbar_hdl::{Hardware, Image, Size};
-use slotbar_plan::{Network, Plan, TrafficSource};
+use slotbar_plan::{Network, Plan, SwitchPlan, TrafficSource};
 use std::path::{Path, PathBuf};
 
 pub struct Project {
@@ -51,8 +51,8 @@ impl Project {
         Ok(())
     }
 
-    /// The gateware of the switch called `name`, or of the only slotbar switch.
-    pub fn gateware(&self, name: Option<&str>, size: Size) -> Result<(Hardware, Image), Failure> {
+    /// The switch called `name`, or the only slotbar switch.
+    pub fn switch(&self, name: Option<&str>) -> Result<&SwitchPlan, Failure> {
         let switches = &self.plan.switches;
         let names: Vec<_> = switches.iter().map(|switch| switch.name.as_str()).collect();
         let names = names.join(", ");
@@ -64,8 +64,12 @@ impl Project {
                 "no slotbar switch is named \"{name}\"; there are: {names}"
             )),
         };
-        let switch = chosen.map_err(|cause| Failure::new(Status::BadInput, cause))?;
-        let (hardware, image) = slotbar_sim::configure(&self.network, switch, size)?;
+        chosen.map_err(|cause| Failure::new(Status::BadInput, cause))
+    }
+
+    /// The gateware of that switch.
+    pub fn gateware(&self, name: Option<&str>, size: Size) -> Result<(Hardware, Image), Failure> {
+        let (hardware, image) = slotbar_sim::configure(&self.network, self.switch(name)?, size)?;
         print::warnings(image.warnings());
         Ok((hardware, image))
     }

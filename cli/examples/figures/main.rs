@@ -2,7 +2,8 @@
 
 mod sync;
 
-use slotbar_boards::Board;
+use slotbar_boards::{Board, PinReport};
+use slotbar_hdl::{Image, Schedule};
 use slotbar_plan::{Nanos, Network, Plan};
 use slotbar_sim::{Options, Report};
 use std::error::Error;
@@ -14,6 +15,7 @@ const SEEDS: u64 = 10;
 const TIME: Nanos = Nanos(20_000_000);
 
 const RMII: (&str, &str) = ("RMII, own clocks", "examples/cell.toml");
+const TESTER: (&str, &str) = ("tester, RMII", RMII.1);
 const MII: (&str, &str) = ("MII", "examples/cell-mii.toml");
 const SHARED: (&str, &str) = ("RMII, shared clock", "examples/cell-shared.toml");
 
@@ -85,16 +87,23 @@ fn simulation_row((title, example): (&str, &str)) -> Outcome<String> {
 fn build_row(name: &str, (title, example): (&str, &str)) -> Outcome<String> {
     let (board, network) = (Board::named(name)?, Network::load(Path::new(example))?);
     let plan = slotbar_plan::plan(&network)?;
-    let (hardware, image) = slotbar_sim::configure(&network, &plan.switches[0], board.size())?;
-    let folder = format!("out/figures/{name}-{:?}", hardware.kind());
+    let (mut hardware, mut image) =
+        slotbar_sim::configure(&network, &plan.switches[0], board.size())?;
+    if title == TESTER.0 {
+        hardware = hardware.tester();
+        image = Image::new(&hardware, &Schedule::new(plan.cycle.0 as u64))?;
+    }
+    let folder = format!("out/figures/{name} {title}");
     let build = slotbar_boards::build(&board, &hardware, &image, Path::new(&folder), &mut |_| {})?;
     let ports = build
         .clocks
         .iter()
         .filter(|clock| clock.name.ends_with("_clk") && clock.name.starts_with('p'));
     let ports = ports.filter(|clock| clock.name != "pll_clk");
+    let worst =
+        |figure: fn(&PinReport) -> f64| build.pins.iter().map(figure).fold(f64::MIN, f64::max);
     Ok(format!(
-        "| {name} | {title} | {} of {} | {} | {} | {} | {:.1} MHz | {:.1} MHz | {:.1} ns |",
+        "| {name} | {title} | {} of {} | {} | {} | {} | {:.1} MHz | {:.1} MHz | {:.1} ns | {:.1}, {:.1}, {:.1} ns |",
         build.logic_cells,
         build.logic_cells_available,
         build.luts,
@@ -104,7 +113,10 @@ fn build_row(name: &str, (title, example): (&str, &str)) -> Outcome<String> {
         ports
             .map(|clock| clock.achieved_mhz)
             .fold(f64::MAX, f64::min),
-        build.slowest_crossing_ns
+        build.slowest_crossing_ns,
+        worst(|pins| pins.setup_ns),
+        worst(|pins| pins.hold_ns),
+        worst(|pins| pins.output_ns)
     ))
 }
 
@@ -121,14 +133,17 @@ fn print_switch() -> Outcome<()> {
 fn print_builds() -> Outcome<()> {
     println!(
         "| board | ports | logic cells | LUTs | flip-flops | block RAMs | core clock | slowest port \
-         clock | slowest crossing |\n|---|---|---|---|---|---|---|---|---|"
+         clock | slowest crossing | setup, hold, output |\n|---|---|---|---|---|---|---|---|---|---|"
     );
     for (board, example) in [
-        ("hx8k", RMII),
+        ("ulx3s-85f", RMII),
+        ("colorlight-i5", MII),
+        ("hx8k", TESTER),
+        ("ulx3s-12f", RMII),
         ("hx8k", SHARED),
         ("colorlight-i5", RMII),
         ("colorlight-i5", SHARED),
-        ("colorlight-i5", MII),
+        ("hx8k", RMII),
     ] {
         println!("{}", build_row(board, example)?);
     }

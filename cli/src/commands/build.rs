@@ -1,9 +1,10 @@
 //! `slotbar build`
 
-use crate::failure::Failure;
+use crate::failure::{Failure, Status};
 use crate::print;
 use crate::project::Project;
 use slotbar_boards::{Board, Build};
+use slotbar_hdl::{Image, Schedule};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -13,12 +14,15 @@ pub struct Arguments {
     /// Which switch, where there are several
     #[arg(long, value_name = "NAME")]
     switch: Option<String>,
-    /// colorlight-i5 or hx8k
+    /// colorlight-i5, hx8k, ulx3s, ulx3s-12f, -25f, -45f or -85f, or the path of a board file
     #[arg(long)]
     board: String,
     /// The folder for the bitstream and the tools' logs
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+    /// Build the latency tester: a switch on ports 0 and 1, and the tester on ports 2 and 3
+    #[arg(long)]
+    tester: bool,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -27,10 +31,17 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let board = Board::named(&arguments.board)?;
     let project = Project::open(&arguments.net)?;
-    let (hardware, image) = project.gateware(arguments.switch.as_deref(), board.size())?;
+    let (mut hardware, mut image) = project.gateware(arguments.switch.as_deref(), board.size())?;
+    if arguments.tester {
+        // The bench loads its own tables.
+        hardware = hardware.tester();
+        let empty = Image::new(&hardware, &Schedule::new(project.plan.cycle.0 as u64));
+        image = empty.map_err(|cause| Failure::new(Status::Fails, cause))?;
+    }
     let build = slotbar_boards::build(&board, &hardware, &image, &arguments.output, &mut |step| {
         print::note(step)
     })?;
+    print::warnings(&build.warnings);
     if arguments.json {
         print::json(&build)
     } else {
@@ -55,6 +66,18 @@ fn lines(build: &Build) -> Vec<String> {
         lines.push(format!(
             "{}\t{} MHz\t{} MHz",
             clock.name, clock.required_mhz, clock.achieved_mhz
+        ));
+    }
+    lines.push("\nport\tsetup\thold\tclock to output".into());
+    for pins in &build.pins {
+        let pads = if pins.includes_pads {
+            ""
+        } else {
+            "\twithout pads and clock net"
+        };
+        lines.push(format!(
+            "{}\t{} ns\t{} ns\t{} ns{pads}",
+            pins.port, pins.setup_ns, pins.hold_ns, pins.output_ns
         ));
     }
     lines

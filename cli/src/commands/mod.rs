@@ -1,7 +1,12 @@
 //! One module for each command.
 
+pub mod bench;
+pub mod board;
 pub mod build;
+pub mod flash;
 pub mod init;
+pub mod load;
 pub mod plan;
 pub mod sim;
+pub mod status;
 pub mod verilog;

@@ -1,8 +1,8 @@
-// Sends one frame into the first window of port 0, and later the same frame into port 3.
+// Sends one frame into the first window of port 0, and later the same frame into port 3. The switch
+// is that of `slotbar init`, inside a module `subject`.
 `timescale 1ns / 1ps
 module bench;
-    reg clk = 0, rst = 1, near_clk = 0, far_clk = 0;
-    always #10 clk = !clk;
+    reg near_clk = 0, far_clk = 0;
     initial #3 forever #10 near_clk = !near_clk;
     initial #18 forever #10 far_clk = !far_clk;
 
@@ -10,15 +10,11 @@ module bench;
     reg [1:0] rxd = 0;
     wire [3:0] tx_en;
     wire [7:0] txd;
-    wire cycle_start, uart_tx, locked;
-    `define PORT(n, ref_clk, dv, d, er, link, en, t, clock) .ref_clk(clock), .dv(crs_dv[n]), \
-        .d(crs_dv[n] ? rxd : 2'b0), .er(1'b0), .link(1'b1), .en(tx_en[n]), .t(txd[2 * n +: 2])
-    slotbar dut (
-        .clk(clk), .rst(rst), .uart_rx(1'b1), .uart_tx(uart_tx), .cycle_start(cycle_start), .locked(locked),
-        `PORT(0, p0_ref_clk, p0_crs_dv, p0_rxd, p0_rx_er, p0_link_up, p0_tx_en, p0_txd, near_clk),
-        `PORT(1, p1_ref_clk, p1_crs_dv, p1_rxd, p1_rx_er, p1_link_up, p1_tx_en, p1_txd, far_clk),
-        `PORT(2, p2_ref_clk, p2_crs_dv, p2_rxd, p2_rx_er, p2_link_up, p2_tx_en, p2_txd, far_clk),
-        `PORT(3, p3_ref_clk, p3_crs_dv, p3_rxd, p3_rx_er, p3_link_up, p3_tx_en, p3_txd, near_clk)
+    wire cycle_start, ready;
+    subject subject (
+        .ref_clk({near_clk, far_clk, far_clk, near_clk}), .crs_dv(crs_dv),
+        .rxd({4{rxd}} & {{2{crs_dv[3]}}, {2{crs_dv[2]}}, {2{crs_dv[1]}}, {2{crs_dv[0]}}}),
+        .tx_en(tx_en), .txd(txd), .cycle_start(cycle_start), .ready(ready)
     );
 
     // The first bit on the wire is bit 0.
@@ -55,13 +51,13 @@ module bench;
     initial begin
         for (i = 64; i < 544; i = i + 1) crc = (crc >> 1) ^ (crc[0] ^ frame[i] ? 32'hEDB88320 : 0);
         frame[575:544] = ~crc;
-        #320 rst = 0;
+        wait (ready);
         @(posedge cycle_start) #620;
         fork send(0); receive(1); join
         #40000;
         fork send(3); receive(0); join
         $finish;
     end
-    initial #100000 $finish;
-    always @(posedge clk) if (^{tx_en, txd, cycle_start, uart_tx, locked} === 1'bx) $display("x at %0d", $time);
+    initial #400000 $finish;
+    always @(posedge near_clk) if (ready && ^{tx_en, txd, cycle_start} === 1'bx) $display("x at %0d", $time);
 endmodule

@@ -3,7 +3,7 @@
 use crate::{Folder, Run, run};
 
 #[track_caller]
-fn assert_fails(run: Run, status: i32, words: &[&str]) {
+pub fn assert_fails(run: Run, status: i32, words: &[&str]) {
     assert_eq!(
         (run.status, run.stdout.as_str()),
         (status, ""),

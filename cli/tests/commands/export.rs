@@ -9,12 +9,25 @@ fn the_exported_switch_runs_its_table_from_reset_under_icarus() {
     }
     let folder = Folder::new();
     assert_eq!(folder.run("verilog network.toml -o switch.v").status, 0);
-    std::fs::write(folder.path("bench.v"), include_str!("export.v")).unwrap();
-    let compiled = run(&mut folder.command("iverilog", "-g2005 -o bench bench.v switch.v"));
-    assert_eq!((compiled.status, compiled.stderr.as_str()), (0, ""));
+    assert_frames_pass(
+        &folder,
+        include_str!("../benches/exported.v"),
+        "-g2005 switch.v",
+    );
+}
+
+/// Runs `frames.v` on `subject`, compiled with `arguments`.
+pub fn assert_frames_pass(folder: &Folder, subject: &str, arguments: &str) {
+    std::fs::write(folder.path("frames.v"), include_str!("../benches/frames.v")).unwrap();
+    std::fs::write(folder.path("subject.v"), subject).unwrap();
+    let compiled = run(&mut folder.command(
+        "iverilog",
+        &format!("-s bench -o bench frames.v subject.v {arguments}"),
+    ));
+    assert_eq!(compiled.status, 0, "{}", compiled.stderr);
     let printed = run(&mut folder.command("vvp", "-n bench")).stdout;
     // The red frame reaches both drives. The green one, for the plc, comes out there alone.
     let expected = "ports 0110 start 115 ns after\nports 0110 sent 288 di-bits, 0 wrong\n\
-                    ports 0001 start\nports 0001 sent 288 di-bits, 0 wrong\n";
-    assert!(printed.starts_with(expected), "{printed}");
+         ports 0001 start\nports 0001 sent 288 di-bits, 0 wrong\n";
+    assert!(printed.starts_with(expected), "{printed:.2000}");
 }

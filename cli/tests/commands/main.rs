@@ -1,8 +1,14 @@
 //! The `slotbar` binary, as a user runs it.
 
+mod bench;
+mod bitstream;
+mod board;
 mod errors;
 mod export;
 mod files;
+mod flash;
+mod linux;
+mod load;
 mod manual;
 mod networks;
 mod replay;

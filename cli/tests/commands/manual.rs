@@ -6,7 +6,7 @@ use slotbar_boards::Board;
 use slotbar_hdl::{Counter, Hardware, PortKind, Register};
 use std::path::Path;
 
-const BUILDS: [(&str, PortKind, &str, &str); 5] = [
+const BUILDS: [(&str, PortKind, &str, &str); 7] = [
     ("hx8k", PortKind::Rmii, "hx8k-rmii", "pcf"),
     ("hx8k", PortKind::RmiiShared, "hx8k-shared", "pcf"),
     ("colorlight-i5", PortKind::Rmii, "colorlight-i5-rmii", "lpf"),
@@ -17,6 +17,8 @@ const BUILDS: [(&str, PortKind, &str, &str); 5] = [
         "lpf",
     ),
     ("colorlight-i5", PortKind::Mii, "colorlight-i5-mii", "lpf"),
+    ("ulx3s", PortKind::Rmii, "ulx3s-rmii", "lpf"),
+    ("ulx3s", PortKind::RmiiShared, "ulx3s-shared", "lpf"),
 ];
 
 fn assert_current(path: &Path, expected: &str) {
@@ -54,9 +56,10 @@ fn constraints_and_wiring_tables_follow_the_board_files() {
             &root.join(format!("constraints/{stem}.{extension}")),
             &constraints,
         );
+        assert_table(&root.join("docs/wiring.md"), name, &board.other_wiring());
         if kind != PortKind::RmiiShared {
             assert_table(
-                &root.join("docs/boards.md"),
+                &root.join("docs/wiring.md"),
                 stem,
                 &board.wiring(&hardware).unwrap(),
             );
@@ -68,7 +71,8 @@ fn constraints_and_wiring_tables_follow_the_board_files() {
 fn the_register_tables_follow_the_map() {
     let Some(root) = checkout() else { return };
     let page = root.join("docs/registers.md");
-    let mut table = "| address | name | access | holds |\n|---|---|---|---|\n".to_owned();
+    let mut table =
+        "| address | words | name | access | holds |\n|---|---|---|---|---|\n".to_owned();
     for r in Register::ALL {
         let access = if r.is_writable() {
             "read, write"
@@ -76,8 +80,9 @@ fn the_register_tables_follow_the_map() {
             "read"
         };
         table += &format!(
-            "| {:#06x} | `{}` | {access} | {} |\n",
+            "| {:#06x} | {} | `{}` | {access} | {} |\n",
             r.address(),
+            r.words(),
             r.name(),
             r.meaning()
         );

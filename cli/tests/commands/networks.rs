@@ -3,7 +3,7 @@
 use crate::{Folder, checkout, is_installed, run};
 use serde_json::Value;
 
-fn folder_with(text: &str) -> Folder {
+pub fn folder_with(text: &str) -> Folder {
     let folder = Folder::new();
     std::fs::write(folder.path("network.toml"), text).unwrap();
     folder
@@ -11,7 +11,7 @@ fn folder_with(text: &str) -> Folder {
 
 /// Switches in a line with these settings and unequal cables, a stream each way between the ends,
 /// and at each end a laptop.
-fn line(top: &str, switches: &[&str]) -> String {
+pub fn line(top: &str, switches: &[&str]) -> String {
     let last = switches.len() - 1;
     let mut text = format!("cycle = '250us'\n{top}\n");
     for (i, settings) in switches.iter().enumerate() {

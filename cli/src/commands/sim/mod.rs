@@ -7,8 +7,8 @@ use crate::failure::{Failure, Status};
 use crate::print;
 use crate::project::Project;
 use slotbar_plan::Nanos;
-use slotbar_sim::Options;
 use slotbar_sim::engine::EngineKind;
+use slotbar_sim::{Options, Report};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -72,12 +72,16 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         meter.show(p)
     });
     drop(meter);
-    let report = report?;
+    conclude(&report?, arguments.json)
+}
+
+/// Prints a report, and fails if the plan was not kept.
+pub fn conclude(report: &Report, json: bool) -> Result<(), Failure> {
     print::warnings(&report.warnings);
-    if arguments.json {
-        print::json(&report)?;
+    if json {
+        print::json(report)?;
     } else {
-        print::text(&text::lines(&report))?;
+        print::text(&text::lines(report))?;
     }
     let failed = report
         .streams

@@ -1,0 +1,116 @@
+//! `slotbar board`
+
+use crate::failure::{Failure, Status};
+use crate::print;
+use crate::project::Project;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use slotbar_boards::Board;
+use slotbar_plan::{End, Nanos, NodeId};
+use slotbar_sim::Options;
+use slotbar_sim::board::{BoardOptions, Fitting};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The network file
+    net: PathBuf,
+    /// Which switch --absent, --slower and --forced are about, where there are several
+    #[arg(long, value_name = "NAME")]
+    switch: Option<String>,
+    /// The board whose memory sizes to take
+    #[arg(long, default_value = "colorlight-i5")]
+    board: String,
+    /// Put a device's cable on a new TAP interface
+    #[arg(long, value_name = "DEVICE=INTERFACE")]
+    tap: Vec<String>,
+    /// This port has no module
+    #[arg(long, value_name = "PORT")]
+    absent: Vec<usize>,
+    /// The far end of this port offers only 10 Mbit/s
+    #[arg(long, value_name = "PORT")]
+    slower: Vec<usize>,
+    /// The far end of this port does not negotiate
+    #[arg(long, value_name = "PORT")]
+    forced: Vec<usize>,
+    /// Stop after this much simulated time [default: when interrupted]
+    #[arg(long)]
+    time: Option<Nanos>,
+    /// Chooses the clocks' errors and phases
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Print the closing report as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+fn board_options(arguments: &Arguments, project: &Project) -> Result<BoardOptions, Failure> {
+    let (network, mut boards) = (&project.network, BoardOptions::default());
+    boards.size = Some(Board::named(&arguments.board)?.size());
+    for (ports, fitting) in [
+        (&arguments.absent, Fitting::Absent),
+        (&arguments.slower, Fitting::Slower),
+        (&arguments.forced, Fitting::Forced),
+    ] {
+        for &port in ports {
+            let switch = project.switch(arguments.switch.as_deref())?;
+            if port >= switch.ports.len() {
+                return Err(Failure::new(
+                    Status::BadInput,
+                    format!("{} has no port {port}", switch.name),
+                ));
+            }
+            boards.fittings.push((
+                End {
+                    node: switch.node,
+                    port,
+                },
+                fitting,
+            ));
+        }
+    }
+    for given in &arguments.tap {
+        let tap = given.rsplit_once('=').and_then(|(device, interface)| {
+            let node = NodeId(network.nodes.iter().position(|node| node.name == device)?);
+            network.device(node).map(|_| (node, interface.to_owned()))
+        });
+        let cause = format!(
+            "--tap {given} must be a device of the network, `=` and a name for the interface"
+        );
+        boards
+            .taps
+            .push(tap.ok_or(Failure::new(Status::BadInput, cause))?);
+    }
+    Ok(boards)
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let project = Project::open(&arguments.net)?;
+    let boards = board_options(arguments, &project)?;
+    let mut options = Options::default();
+    (options.time, options.seed) = (arguments.time, arguments.seed);
+    let stop = Arc::new(AtomicBool::new(false));
+    let ready = |terminals: Vec<String>| {
+        // Until now a signal has simply ended the program. From here on it brings the report.
+        for signal in [SIGINT, SIGTERM] {
+            let _ = signal_hook::flag::register(signal, Arc::clone(&stop));
+        }
+        let lines = project.plan.switches.iter().zip(terminals);
+        let lines: Vec<_> = lines
+            .map(|(switch, path)| format!("virtual board {} is at {path}", switch.name))
+            .collect();
+        if arguments.json || print::text(&lines).is_err() {
+            print::note(lines.join("\n"));
+        }
+    };
+    let report = slotbar_sim::serve(
+        &project.network,
+        &project.plan,
+        &options,
+        &boards,
+        &stop,
+        ready,
+    )?;
+    super::sim::conclude(&report, arguments.json)
+}

@@ -1,0 +1,71 @@
+//! `slotbar load`
+
+use crate::failure::{Failure, Status};
+use crate::print;
+use crate::project::Project;
+use slotbar_host::{Change, Connection};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The network file
+    net: PathBuf,
+    /// Which switch a port with no name belongs to, where there are several
+    #[arg(long, value_name = "NAME")]
+    switch: Option<String>,
+    /// A board's serial port. Give NAME=PORT for each of several switches, which then swap together
+    #[arg(long, value_name = "[NAME=]PORT", required = true)]
+    port: Vec<String>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(serde::Serialize)]
+struct Loaded<'a> {
+    switches: BTreeMap<&'a str, Change>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let project = Project::open(&arguments.net)?;
+    let mut ports = BTreeMap::new();
+    for given in &arguments.port {
+        let named = given
+            .rsplit_once('=')
+            .map(|(name, port)| (Some(name), port));
+        let (name, port) = named.unwrap_or((arguments.switch.as_deref(), given));
+        let name = project.switch(name)?.name.as_str();
+        if ports.values().any(|&other| other == port) || ports.insert(name, port).is_some() {
+            return Err(Failure::new(
+                Status::BadInput,
+                format!("--port {given} repeats a switch or a port"),
+            ));
+        }
+    }
+    let mut boards = Vec::new();
+    for (&name, port) in &ports {
+        let board = Connection::open(port)?;
+        let (_, image) = project.gateware(Some(name), board.hardware().size())?;
+        boards.push((board, image));
+    }
+    let mut jobs: Vec<_> = boards
+        .iter_mut()
+        .map(|(board, image)| (board, &*image))
+        .collect();
+    let switches: BTreeMap<_, _> = ports
+        .into_keys()
+        .zip(slotbar_host::load(&mut jobs)?)
+        .collect();
+    if arguments.json {
+        return print::json(&Loaded { switches });
+    }
+    let lines = switches.iter().map(|(name, change)| match change {
+        Change::SwappedAtNs(time) => format!("{name}\tswapped at {time} ns of the network's time"),
+        Change::Restarted(why) => {
+            format!("{name}\trestarted, because {why}; its streams pause until it has lock")
+        }
+        other => format!("{name}\t{other:?}"),
+    });
+    print::text(&lines.collect::<Vec<_>>())
+}

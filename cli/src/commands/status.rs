@@ -1,0 +1,92 @@
+//! `slotbar status`
+
+use crate::failure::Failure;
+use crate::print;
+use slotbar_hdl::Counter;
+use slotbar_host::{Connection, Status};
+use slotbar_plan::Nanos;
+use std::io::{IsTerminal, Write};
+use std::time::Duration;
+
+const BETWEEN_LOOKS: Duration = Duration::from_secs(1);
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The board's serial port, such as /dev/ttyUSB0
+    #[arg(long, env = "SLOTBAR_PORT")]
+    port: String,
+    /// Look again every second, until interrupted
+    #[arg(long)]
+    watch: bool,
+    /// Print one JSON object for each look
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let mut board = Connection::open(&arguments.port)?;
+    loop {
+        let status = board.status()?;
+        if arguments.json {
+            print::json(&status)?;
+        } else {
+            let clear = if arguments.watch && std::io::stdout().is_terminal() {
+                "\x1b[H\x1b[2J"
+            } else {
+                ""
+            };
+            print::text(&[clear.to_owned() + &lines(&status).join("\n")])?;
+        }
+        // The empty line also finds out whether anybody is still reading.
+        if !arguments.watch || std::io::stdout().write_all(b"\n").is_err() {
+            return Ok(());
+        }
+        std::thread::sleep(BETWEEN_LOOKS);
+    }
+}
+
+fn lines(status: &Status) -> Vec<String> {
+    let mut lines = vec![match status.locked {
+        true => format!(
+            "locked; a cycle of {} runs from bank {}",
+            Nanos(status.cycle_ns as i64),
+            status.bank
+        ),
+        false => "no lock; the red gates are shut".into(),
+    }];
+    lines.push(status.upstream.map_or("this switch is the master".into(), |port| {
+        format!(
+            "follows port {port}: offset {} ns, cable {} ns, rate {:+.2} ppm, lock lost {} times",
+            status.offset_ns, status.link_delay_ns, status.rate_ppm, status.lock_losses
+        )
+    }));
+    lines.push("\nport\tlink".into());
+    lines.extend(
+        (0..)
+            .zip(&status.ports)
+            .map(|(number, port)| format!("{number}\t{}: {}", port.link, port.advice)),
+    );
+
+    let counted = || status.ports.iter().filter(|port| !port.counters.is_empty());
+    let titles: String = (0..counted().count())
+        .map(|number| format!("\tport {number}"))
+        .collect();
+    lines.push(format!("\ncounter{titles}"));
+    for counter in Counter::ALL {
+        let values = || counted().map(|port| port.counters[counter.name()]);
+        if values().any(|value| value > 0) {
+            let cells: String = values().map(|value| format!("\t{value}")).collect();
+            lines.push(format!("{}{cells}\t{}", counter.name(), counter.meaning()));
+        }
+    }
+    lines.push("\naddress\tport".into());
+    for station in &status.stations {
+        let kind = if station.is_static {
+            "static"
+        } else {
+            "learnt"
+        };
+        lines.push(format!("{}\t{}\t{kind}", station.mac, station.port));
+    }
+    lines
+}

@@ -1,0 +1,174 @@
+//! `slotbar load` into virtual boards whose devices keep sending the first plan's streams.
+
+use crate::Folder;
+use crate::board::Boards;
+use crate::errors::assert_fails;
+use crate::networks::{folder_with, line};
+use serde_json::Value;
+use serialport::{SerialPort, TTYPort};
+use std::io::{Read, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// Writes `more.toml`: the network and one more stream, which must move no other.
+fn add_stream(folder: &Folder, settings: &str) {
+    let text = folder.read("network.toml") + "\n[[stream]]\nname = 'more'\n" + settings;
+    std::fs::write(folder.path("more.toml"), text).unwrap();
+    let [old, new] = ["network", "more"].map(|name| folder.json(&format!("plan {name}.toml")));
+    let streams = |plan: &Value| plan["streams"].as_array().unwrap().clone();
+    assert!(streams(&new).starts_with(&streams(&old)));
+}
+
+const TO_LAPTOP: &str = "from = 'drive2'\nto = 'laptop'\nevery = 8";
+
+/// The bank, and whether a window of port 3 passes unused, as those of the added stream do.
+fn running(folder: &Folder, port: &str) -> (u64, bool) {
+    let [first, second] = [0; 2].map(|_| folder.json(&format!("status --port {port}")));
+    let missed = |status: &Value| status["ports"][3]["counters"]["red_missed"].as_u64();
+    (
+        second["bank"].as_u64().unwrap(),
+        missed(&second) > missed(&first),
+    )
+}
+
+/// Runs `load` through a line that changes each byte for the board by `fault`, given its number.
+fn load_through(
+    folder: &Folder,
+    port: &str,
+    fault: impl Fn(usize, u8) -> Option<u8> + Sync,
+) -> crate::Run {
+    let (mut host, far) = TTYPort::pair().unwrap();
+    host.set_timeout(Duration::from_millis(1)).unwrap();
+    let mut board = serialport::new(port, 115_200)
+        .timeout(host.timeout())
+        .open()
+        .unwrap();
+    let done = AtomicBool::new(false);
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            let (mut bytes, mut numbers) = ([0; 256], 0..);
+            while !done.load(Ordering::Relaxed) {
+                let count = host.read(&mut bytes).unwrap_or(0);
+                let numbered = bytes[..count].iter().zip(&mut numbers);
+                let passed: Vec<_> = numbered
+                    .filter_map(|(&byte, number)| fault(number, byte))
+                    .collect();
+                let _ = board.write_all(&passed);
+                let count = board.read(&mut bytes).unwrap_or(0);
+                let _ = host.write_all(&bytes[..count]);
+            }
+        });
+        let run = folder.run(&format!("load more.toml --port {}", far.name().unwrap()));
+        done.store(true, Ordering::Relaxed);
+        run
+    })
+}
+
+#[test]
+fn tables_swap_back_and_forth_and_no_unchanged_stream_loses_a_frame() {
+    let folder = Folder::new();
+    add_stream(&folder, TO_LAPTOP);
+    let boards = Boards::start(folder.slotbar("board network.toml"), 1);
+    let port = &boards.ports[0];
+    for (file, expected) in [
+        ("more", (1, true)),
+        ("network", (0, false)),
+        ("more", (1, true)),
+    ] {
+        let loaded = folder.json(&format!("load {file}.toml --port {port}"));
+        assert_eq!(
+            loaded["switches"]["sw1"]["swapped_at_ns"].as_i64().unwrap() % 2_000_000,
+            0
+        );
+        assert_eq!(running(&folder, port), expected);
+    }
+    boards.finish_whole();
+}
+
+#[test]
+fn a_load_that_is_refused_cut_or_garbled_does_no_harm() {
+    let folder = Folder::new();
+    add_stream(&folder, TO_LAPTOP);
+    let boards = Boards::start(folder.slotbar("board network.toml"), 1);
+    let port = &boards.ports[0];
+    for (old, new, cause) in [
+        ("every = 8", "every = 32", "its table holds 64"),
+        ("ports = 4", "ports = 5", "built with 4 ports"),
+    ] {
+        std::fs::write(
+            folder.path("other.toml"),
+            folder.read("more.toml").replace(old, new),
+        )
+        .unwrap();
+        assert_fails(
+            folder.run(&format!("load other.toml --port {port}")),
+            1,
+            &[cause],
+        );
+    }
+    // In the middle of a request: while the table is written, and while it is read back.
+    for last in [500, 1500] {
+        let cut = load_through(&folder, port, |number, byte| {
+            (number < last).then_some(byte)
+        });
+        assert_fails(cut, 3, &["no slotbar board answers"]);
+    }
+    let ruined =
+        |number: usize, byte: u8| Some(byte ^ u8::from(number > 300 && number.is_multiple_of(50)));
+    assert_eq!(load_through(&folder, port, ruined).status, 3);
+    assert_eq!(running(&folder, port), (0, false));
+
+    let noisy = load_through(&folder, port, |number, byte| match number {
+        400 => Some(byte ^ 0x10),
+        1400 => None,
+        _ => Some(byte),
+    });
+    assert!(noisy.stdout.contains("swapped at"), "{}", noisy.stderr);
+    assert_eq!(running(&folder, port), (1, true));
+    boards.finish_whole();
+}
+
+#[test]
+fn two_switches_swap_at_one_network_time() {
+    let folder = folder_with(&line("", &["", ""]));
+    add_stream(&folder, "from = 'plc'\nto = 'far'\nevery = 6");
+    let boards = Boards::start(folder.slotbar("board network.toml"), 2);
+    let [master, follower] = &boards.ports[..] else {
+        unreachable!()
+    };
+    let loaded = folder.json(&format!(
+        "load more.toml --port s0={master} --port s1={follower}"
+    ));
+    assert!(
+        loaded["switches"]["s0"]["swapped_at_ns"].is_i64(),
+        "{loaded}"
+    );
+    assert_eq!(loaded["switches"]["s0"], loaded["switches"]["s1"]);
+    assert_eq!(running(&folder, follower), (1, true));
+    let status = folder.json(&format!("status --port {follower}"));
+    assert!(status["locked"] == true && status["upstream"] == 0 && status["lock_losses"] == 0);
+    assert!(status["offset_ns"].as_i64().unwrap().abs() < 100);
+    assert!(
+        (status["link_delay_ns"].as_i64().unwrap() - 185).abs() < 30,
+        "{status}"
+    );
+    boards.finish_whole();
+}
+
+#[test]
+fn a_new_cycle_restarts_the_switch_and_says_so() {
+    let folder = Folder::new();
+    let boards = Boards::start(folder.slotbar("board network.toml"), 1);
+    let port = &boards.ports[0];
+    let run = folder
+        .edit("250us", "400us")
+        .run(&format!("load network.toml --port {port}"));
+    assert!(
+        run.stdout
+            .contains("restarted, because its `cycle` changes"),
+        "{}",
+        run.stderr
+    );
+    let status = folder.json(&format!("status --port {port}"));
+    assert!(status["locked"] == true && status["cycle_ns"] == 400_000);
+}
