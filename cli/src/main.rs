@@ -2,6 +2,7 @@
 
 mod commands;
 mod failure;
+mod page;
 mod print;
 mod project;
 
@@ -20,6 +21,8 @@ struct Arguments {
 enum Command {
     /// Write a commented network.toml to start from
     Init(commands::init::Arguments),
+    /// Write a seeded plant to try the planner on
+    Generate(commands::generate::Arguments),
     /// Compute and check the plan
     Plan(commands::plan::Arguments),
     /// Run the gateware clock by clock
@@ -43,6 +46,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Init(arguments) => commands::init::run(&arguments),
+        Command::Generate(arguments) => commands::generate::run(&arguments),
         Command::Plan(arguments) => commands::plan::run(&arguments),
         Command::Sim(arguments) => commands::sim::run(&arguments),
         Command::Verilog(arguments) => commands::verilog::run(&arguments),

@@ -34,7 +34,17 @@ pub fn text(lines: &[String]) -> Result<(), Failure> {
     finished(writeln!(writer, "{}", lines.join("\n")).and_then(|()| writer.flush()))
 }
 
+/// Prints text just as it is.
+pub fn raw(text: &str) -> Result<(), Failure> {
+    finished(io::stdout().write_all(text.as_bytes()))
+}
+
 pub fn json(body: &impl Serialize) -> Result<(), Failure> {
+    json_as(body, true)
+}
+
+/// Without `indented` it is one line, and half the size.
+pub fn json_as(body: &impl Serialize, indented: bool) -> Result<(), Failure> {
     #[derive(Serialize)]
     struct Versioned<T> {
         format: u32,
@@ -45,6 +55,15 @@ pub fn json(body: &impl Serialize) -> Result<(), Failure> {
         format: FORMAT,
         body,
     };
-    let text = serde_json::to_string_pretty(&object).map_err(io::Error::from);
-    finished(text.and_then(|text| writeln!(io::stdout(), "{text}")))
+    let mut writer = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let written = match indented {
+        true => serde_json::to_writer_pretty(&mut writer, &object),
+        false => serde_json::to_writer(&mut writer, &object),
+    };
+    finished(
+        written
+            .map_err(io::Error::from)
+            .and_then(|()| writeln!(writer))
+            .and_then(|()| writer.flush()),
+    )
 }

@@ -3,29 +3,102 @@
 use crate::failure::{Failure, Status};
 use crate::print;
 use slotbar_hdl::{Hardware, Image, Size};
-use slotbar_plan::{Network, Plan, SwitchPlan, TrafficSource};
+use slotbar_plan::{Earlier, Method, Network, Options, Plan, SwitchPlan, TrafficSource};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum MethodName {
+    /// List scheduling, with a search over orders
+    List,
+    /// Slots, most conflicts first
+    Greedy,
+    /// Slots, fewest colours left first
+    Dsatur,
+    /// The fewest slots, for unicast through one full-duplex switch
+    Bipartite,
+}
+
+fn effort(text: &str) -> Result<f64, &'static str> {
+    let effort = text
+        .parse()
+        .ok()
+        .filter(|effort| (0.0..=1e6).contains(effort));
+    effort.ok_or("it is a number from 0 to 1000000, and 1 is the usual")
+}
+
+/// A network file, and how to plan it. The same of these give the same plan in every command.
+#[derive(clap::Args)]
+pub struct Source {
+    /// The network file
+    net: PathBuf,
+    /// How to choose the send times
+    #[arg(
+        long,
+        value_enum,
+        ignore_case = true,
+        default_value = "list",
+        help_heading = "Planning"
+    )]
+    method: MethodName,
+    /// How long to search, as a multiple of the usual. 0 takes the first plan that fits
+    #[arg(long, value_name = "N", default_value = "1", value_parser = effort, help_heading = "Planning")]
+    effort: f64,
+    /// Leave the streams of this earlier plan where they are: the output of `slotbar plan --json`
+    #[arg(long, value_name = "OLD", help_heading = "Planning")]
+    keep: Option<PathBuf>,
+}
+
 pub struct Project {
-    path: PathBuf,
+    pub path: PathBuf,
+    kept: Option<PathBuf>,
     pub network: Network,
     pub plan: Plan,
 }
 
 impl Project {
     /// Reads and plans a network, and prints the plan's warnings.
-    pub fn open(path: &Path) -> Result<Self, Failure> {
-        let network = Network::load(path)?;
-        let plan = slotbar_plan::plan(&network)?;
+    pub fn open(source: &Source) -> Result<Self, Failure> {
+        let network = Network::load(&source.net)?;
+        let mut options = Options::default();
+        options.method = match source.method {
+            MethodName::List => Method::List,
+            MethodName::Greedy => Method::Greedy,
+            MethodName::Dsatur => Method::Dsatur,
+            MethodName::Bipartite => Method::Bipartite,
+        };
+        options.effort = source.effort;
+        options.keep = source.keep.as_deref().map(Earlier::load).transpose()?;
+        let plan = slotbar_plan::plan_with(&network, &options)?;
         print::warnings(&plan.warnings);
         Ok(Self {
-            path: path.into(),
+            path: source.net.clone(),
+            kept: source.keep.clone(),
             network,
             plan,
         })
     }
 
-    /// Refuses to write over the network file or one of its captures.
+    /// Refuses outputs that are inputs, or that are named twice.
+    pub fn check_outputs(&self, outputs: &[&Option<PathBuf>]) -> Result<(), Failure> {
+        let mut taken = HashSet::new();
+        for path in outputs.iter().copied().flatten() {
+            self.check_output(path)?;
+            if !taken.insert(
+                path.canonicalize()
+                    .or_else(|_| std::path::absolute(path))
+                    .ok(),
+            ) {
+                return Err(Failure::new(
+                    Status::BadInput,
+                    format!("two outputs name the same file, {}", path.display()),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses to write over the network file, one of its captures or the plan that is kept.
     pub fn check_output(&self, output: &Path) -> Result<(), Failure> {
         let captures = self
             .network
@@ -37,6 +110,7 @@ impl Project {
             });
         let mut inputs = captures
             .chain([&self.path])
+            .chain(&self.kept)
             .filter_map(|path| path.canonicalize().ok());
         if output
             .canonicalize()
@@ -69,7 +143,8 @@ impl Project {
 
     /// The gateware of that switch.
     pub fn gateware(&self, name: Option<&str>, size: Size) -> Result<(Hardware, Image), Failure> {
-        let (hardware, image) = slotbar_sim::configure(&self.network, self.switch(name)?, size)?;
+        let (hardware, image) =
+            slotbar_sim::configure(&self.network, &self.plan, self.switch(name)?, size)?;
         print::warnings(image.warnings());
         Ok((hardware, image))
     }

@@ -63,6 +63,16 @@ pub enum Size {
     Ecp5,
 }
 
+impl Size {
+    /// How many egress windows the table holds for each port.
+    pub fn windows_per_port(self) -> usize {
+        match self {
+            Size::Hx8k => 64,
+            Size::Ecp5 => 256,
+        }
+    }
+}
+
 /// A configuration of the gateware. Equal configurations give equal Verilog.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Hardware {
@@ -137,10 +147,7 @@ impl Hardware {
 
     /// How many egress windows the table holds for each port.
     pub fn windows_per_port(&self) -> usize {
-        match self.size {
-            Size::Hx8k => 64,
-            Size::Ecp5 => 256,
-        }
+        self.size.windows_per_port()
     }
 
     /// How many 64-byte cells the green buffer has.

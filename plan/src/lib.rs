@@ -5,8 +5,12 @@
 //! This crate knows no gateware: a slotbar switch's delays are the data in [`SwitchTiming`].
 
 mod checker;
+mod error;
+pub mod export;
 mod file;
+pub mod generate;
 mod network;
+mod options;
 mod phy;
 mod result;
 mod schedule;
@@ -14,14 +18,16 @@ mod switch_timing;
 mod units;
 
 pub use checker::check;
+pub use error::{PlanError, Verdict};
 pub use file::FileError;
 pub use network::{
     Device, DeviceKind, End, Interface, Link, Network, Node, NodeId, Role, Slotbar, Stream,
     Traffic, TrafficSource,
 };
+pub use options::{Earlier, Method, Options};
 pub use phy::{Phy, Range};
-pub use result::{Plan, PlanError, PortPlan, Reservation, StreamPlan, SwitchPlan, Window};
-pub use schedule::plan;
+pub use result::{Changes, Plan, PortPlan, Reservation, StreamPlan, SwitchPlan, Window, WirePlan};
+pub use schedule::{plan, plan_with};
 pub use switch_timing::{SYNC_MESSAGE_BYTES, SwitchTiming};
 pub use units::{Mac, Nanos};
 
@@ -30,3 +36,12 @@ pub const MAX_FRAME_BYTES: u32 = 1522;
 
 /// The shortest frame.
 pub const MIN_FRAME_BYTES: u32 = 64;
+
+/// The most streams of a network.
+pub const MAX_STREAMS: usize = 200_000;
+
+/// The most switches and devices.
+pub const MAX_NODES: usize = 50_000;
+
+/// The most wires that the streams cross, added up over all streams. Each takes about 300 bytes.
+pub const MAX_HOPS: usize = 20_000_000;

@@ -13,8 +13,12 @@ pub struct NodeId(pub usize);
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Network {
-    /// The length of a cycle.
-    pub cycle: Nanos,
+    /// The length of a cycle, or none if the planner is to find the shortest.
+    pub cycle: Option<Nanos>,
+    /// The share of each wire's time that must be left to ordinary frames.
+    pub green_share: f64,
+    /// The ordinary frame that must fit between the streams on each wire, if any.
+    pub green_bytes: Option<u32>,
     /// How early or late a sender may be.
     pub margin: Nanos,
     /// The slotbar switch or IRT device whose time the network keeps. A slotbar switch that no
@@ -144,6 +148,9 @@ pub struct Stream {
     pub address: Option<Mac>,
     /// The longest that it may take, from first bit sent to last bit received.
     pub deadline: Option<Nanos>,
+    /// The streams that must have arrived before it is sent in its period, by their places in
+    /// [`Network::streams`]. Their periods divide its own, and they form no circle.
+    pub after: Vec<usize>,
 }
 
 /// Ordinary frames from one device.

@@ -1,8 +1,10 @@
-//! A plan, and the reasons why there may be none. Serialised, a plan is the JSON of `slotbar plan`.
+//! A plan. Serialised, it is the JSON of `slotbar plan`.
 
 use crate::network::{End, NodeId};
 use crate::units::Nanos;
 use serde::Serialize;
+use smallvec::SmallVec;
+use std::sync::Arc;
 
 /// When every stream is sent, and what each slotbar switch does about it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -17,10 +19,25 @@ pub struct Plan {
     /// No plan has a shorter span.
     #[serde(rename = "lower_bound_ns")]
     pub lower_bound: Nanos,
+    /// The wire that sets that bound, if there are streams.
+    pub bound_wire: Option<String>,
+    /// Empty, unless that wire alone gives a lower bound than these streams, of which every two meet
+    /// on some wire. It is then the wire that most of them share.
+    pub bound_streams: Vec<String>,
+    /// The span is known to be the shortest: it is the bound, or every arrangement was tried.
+    pub shortest: bool,
+    /// If the planner chose the cycle: none is shorter than this.
+    #[serde(rename = "cycle_bound_ns", skip_serializing_if = "Option::is_none")]
+    pub cycle_bound: Option<Nanos>,
     /// In the order of the network's streams.
     pub streams: Vec<StreamPlan>,
     /// In the order of the network's slotbar switches.
     pub switches: Vec<SwitchPlan>,
+    /// Every wire that carries a stream.
+    pub wires: Vec<WirePlan>,
+    /// The difference from an earlier plan that was to be kept.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub changes: Option<Changes>,
     /// What the user should know, though the plan is good.
     pub warnings: Vec<String>,
 }
@@ -31,6 +48,8 @@ pub struct Plan {
 pub struct StreamPlan {
     /// The stream's name.
     pub name: String,
+    /// A hash of its own settings, by which a later plan knows whether it has changed.
+    pub fingerprint: String,
     /// When its first bit leaves the sender, from the start of its period.
     #[serde(rename = "send_ns")]
     pub send: Nanos,
@@ -40,6 +59,11 @@ pub struct StreamPlan {
     /// The least that it takes there.
     #[serde(rename = "latency_min_ns")]
     pub latency_min: Nanos,
+    /// The most less the least.
+    #[serde(rename = "jitter_ns")]
+    pub jitter: Nanos,
+    /// The best of IAONA's real-time classes 1 to 4 that its latency and jitter meet, or 0.
+    pub iaona_class: u8,
     /// The wires that it holds.
     #[serde(skip)]
     pub reservations: Vec<Reservation>,
@@ -83,11 +107,11 @@ pub struct SwitchPlan {
 #[non_exhaustive]
 pub struct Window {
     /// The stream's name.
-    pub stream: String,
+    pub stream: Arc<str>,
     /// The port at which it arrives.
     pub ingress: usize,
     /// The ports at which it leaves.
-    pub egress: Vec<usize>,
+    pub egress: SmallVec<[usize; 2]>,
     /// When its first preamble symbol reaches the pins.
     #[serde(rename = "arrive_ns")]
     pub arrive: Nanos,
@@ -120,46 +144,37 @@ pub struct PortPlan {
     /// The time after which its windows repeat.
     #[serde(skip)]
     pub period: Nanos,
-    /// The times between its windows in that period. Empty if it has no windows.
+    /// The times between its windows in that period. Empty if it has no windows. With far more
+    /// windows than any table holds, they are laid over one cycle, and the period is that.
     #[serde(skip)]
     pub green_gaps: Vec<Nanos>,
 }
 
-/// Why a sound network has no plan.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+/// What the streams leave of one wire.
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
-pub enum PlanError {
-    /// The streams need a longer cycle.
-    #[error(
-        "the streams do not fit into a cycle of {cycle}: the wire {wire} is the busiest, with \
-         {load} of each cycle reserved. They fit into a cycle of {needed}"
-    )]
-    #[non_exhaustive]
-    DoesNotFit {
-        /// The file's cycle.
-        cycle: Nanos,
-        /// The wire in the way.
-        wire: String,
-        /// How much of a cycle its streams take, on average.
-        load: Nanos,
-        /// A cycle for which there is a plan.
-        needed: Nanos,
-    },
-    /// A stream's path is too slow. No frame waits on its way, so no schedule can help.
-    #[error(
-        "stream \"{stream}\" takes up to {latency} to reach its listeners, but its deadline is \
-         {deadline}; it needs a shorter path or a shorter frame"
-    )]
-    #[non_exhaustive]
-    Deadline {
-        /// The stream.
-        stream: String,
-        /// Its latency.
-        latency: Nanos,
-        /// Its deadline.
-        deadline: Nanos,
-    },
-    /// The checker refused a plan.
-    #[error("the plan fails its check: {0}")]
-    Check(String),
+pub struct WirePlan {
+    /// The end at which frames enter it.
+    #[serde(skip)]
+    pub end: End,
+    /// Such as `sw1:0 -> plc`.
+    pub name: String,
+    /// The share of its time that is not reserved.
+    pub green_share: f64,
+    /// The longest ordinary frame that fits between its streams, or 0 if none does.
+    pub largest_green_bytes: u32,
+}
+
+/// How a plan differs from the one that it keeps, by the streams' names.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Changes {
+    /// How many streams have the send time that they had.
+    pub kept: usize,
+    /// The new ones.
+    pub added: Vec<String>,
+    /// Those that are gone.
+    pub removed: Vec<String>,
+    /// Those whose own settings have changed, so that they no longer fit where they were.
+    pub moved: Vec<String>,
 }

@@ -1,7 +1,7 @@
 //! What the planner knows of a slotbar switch. A test in `slotbar-sim` holds the emitted Verilog to
 //! every figure here.
 
-use crate::network::{Interface, Role};
+use crate::network::{Interface, Network, Role};
 use crate::phy::Range;
 use crate::units::Nanos;
 
@@ -25,8 +25,13 @@ pub(crate) const TOLERANCE_STEP: Nanos = Nanos(20);
 /// The windows that each port of the largest build holds.
 pub(crate) const TABLE_WINDOWS: u64 = 256;
 
-/// The cycles that a slotbar switch runs.
-pub(crate) const CYCLES: Range = Range::new(31_250, 1_000_000_000);
+/// The cycles that a network can have. A slotbar switch has a shortest one.
+pub(crate) fn cycles(network: &Network) -> Range {
+    Range::new(
+        network.slotbars().next().map_or(1, |_| 31_250),
+        1_000_000_000,
+    )
+}
 
 impl SwitchTiming {
     /// The timing of a switch with this interface.

@@ -107,6 +107,11 @@ fn each_refusal_has_its_line_its_cause_and_a_mend() {
         (to, "to = \"plc\"", 23, "sends to itself", "another device"),
         (to, "to = []", 23, "no listener", "another device"),
         (to, "to = \"all\"\nbytes = 1523", 24, "cannot be 1523", "64 to 1522"),
+        ("\"250us\"", "\"auto\"\ngreen_share = 50", 2, "cannot be left green", "0.5 for half"),
+        (to, "to = \"all\"\nafter = \"setpoint\"", 24, "no stream is named", "did you mean \"setpoints\""),
+        (to, "to = \"all\"\nafter = \"setpoints\"", 24, "setpoints after setpoints", "remove one"),
+        (to, "to = 'all'\nafter = 'b'\n[[stream]]\nname = 'b'\nfrom = 'plc'\nto = 'all'\nevery = 2", 24, "b is not sent in each", "every = 2"),
+        (to, "to = 'all'\nevery = 257\n[[stream]]\nname = 'b'\nfrom = 'plc'\nto = 'all'\nevery = 256", 29, "every 65792 cycles", "divide one another"),
         (to, "to = \"all\"\nevery = 0", 24, "cannot be 0", "from 1"),
         (to, "to = \"all\"\n[[traffic]]\nfrom = \"plc\"\nto = \"all\"\nload = 50", 27, "no share", "0 to 1"),
     ];

@@ -3,13 +3,14 @@
 use crate::{Error, addresses};
 use slotbar_hdl::{Hardware, Image, PortKind, Schedule, Size, Window};
 use slotbar_plan::{
-    DeviceKind, End, Interface, Nanos, Network, Range, Role, SYNC_MESSAGE_BYTES, SwitchPlan,
+    DeviceKind, End, Interface, Nanos, Network, Plan, Range, Role, SYNC_MESSAGE_BYTES, SwitchPlan,
     SwitchTiming,
 };
 
 /// The hardware of a planned switch with memories of `size`, and what to load into it.
 pub fn configure(
     network: &Network,
+    plan: &Plan,
     switch: &SwitchPlan,
     size: Size,
 ) -> Result<(Hardware, Image), Error> {
@@ -25,12 +26,12 @@ pub fn configure(
         Interface::Rmii => PortKind::Rmii,
         Interface::Mii => PortKind::Mii,
     };
-    let mut schedule = Schedule::new(network.cycle.0 as u64);
+    let mut schedule = Schedule::new(plan.cycle.0 as u64);
     schedule.margin_ns = Some(network.margin.0 as u64);
     for window in &switch.windows {
         schedule.windows.push(Window::new(
             window.ingress,
-            window.egress.clone(),
+            window.egress.to_vec(),
             window.arrive.0 as u64,
             window.tolerance.0 as u64,
             window.bytes,

@@ -22,6 +22,7 @@ mod wire;
 mod world;
 
 pub use configure::configure;
+pub use record::{FrameLog, LoggedFrame};
 pub use report::{
     CounterReport, FollowerReport, HopReport, ReplayReport, Report, StreamReport, SyncReport,
     TrafficReport,

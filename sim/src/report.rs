@@ -1,6 +1,7 @@
 //! What a simulation found. Serialised, this is the JSON of `slotbar sim`.
 
 use crate::engine::EngineKind;
+use crate::record::FrameLog;
 use serde::Serialize;
 use slotbar_plan::Nanos;
 use std::collections::BTreeMap;
@@ -30,6 +31,9 @@ pub struct Report {
     pub sync: SyncReport,
     /// What the user should know about this run.
     pub warnings: Vec<String>,
+    /// The frames as they ran, if that was asked for.
+    #[serde(skip)]
+    pub frames: Option<FrameLog>,
 }
 
 /// One stream. Latency is from first bit sent to last bit received, at the furthest listener.
@@ -56,6 +60,10 @@ pub struct StreamReport {
     pub planned_max: Nanos,
     /// Its way through each slotbar switch.
     pub hops: Vec<HopReport>,
+    /// How many frames had each latency, at the last listener to get them. The latencies are rounded
+    /// down as far as it takes to leave a few hundred.
+    #[serde(skip)]
+    pub latencies: BTreeMap<Nanos, u64>,
 }
 
 impl StreamReport {

@@ -11,6 +11,8 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 /// How many frames of a stream may have reached only some listeners before the oldest is given up.
 const MAX_PARTLY_HEARD: usize = 4096;
 
+const MAX_BINS: usize = 512;
+
 /// The least and the most of some times.
 #[derive(Clone, Copy, Default)]
 struct Extremes(Option<(Femtos, Femtos)>);
@@ -22,8 +24,31 @@ impl Extremes {
     }
 }
 
+/// How often each latency came, in bins that double in width whenever there are too many.
+#[derive(Default)]
+struct Histogram {
+    counts: BTreeMap<Nanos, u64>,
+    dropped_bits: u32,
+}
+
+impl Histogram {
+    fn add(&mut self, latency: Nanos, count: u64) {
+        *self
+            .counts
+            .entry(Nanos(latency.0 >> self.dropped_bits << self.dropped_bits))
+            .or_default() += count;
+        if self.counts.len() > MAX_BINS {
+            self.dropped_bits += 1;
+            for (latency, count) in std::mem::take(&mut self.counts) {
+                self.add(latency, count);
+            }
+        }
+    }
+}
+
 #[derive(Default)]
 struct StreamTally {
+    histogram: Histogram,
     sent: u64,
     received: u64,
     /// By a frame's number, how many listeners have had it.
@@ -103,10 +128,10 @@ impl<'a> Tally<'a> {
             .windows
             .iter()
             .filter(|window| window.egress.contains(&port));
-        let names: HashSet<_> = windows.map(|window| &window.stream).collect();
+        let names: HashSet<_> = windows.map(|window| &*window.stream).collect();
         let streams = self.network.streams.iter().zip(&self.streams);
         streams
-            .filter(|(stream, _)| names.contains(&stream.name))
+            .filter(|(stream, _)| names.contains(stream.name.as_str()))
             .map(|(_, tally)| tally.sent)
             .sum()
     }
@@ -135,11 +160,15 @@ impl<'a> Tally<'a> {
         let Some(stream) = crossing.stream else {
             return;
         };
-        let name = self.network.streams.get(stream).map(|stream| &stream.name);
+        let name = self
+            .network
+            .streams
+            .get(stream)
+            .map(|stream| stream.name.as_str());
         if let Some(window) = switch
             .windows
             .iter()
-            .find(|window| Some(&window.stream) == name)
+            .find(|window| Some(&*window.stream) == name)
         {
             let hop = self.streams[stream].hops.entry(switch.node).or_default();
             hop.add(crossing.latencies[window.ingress]);
@@ -178,6 +207,7 @@ impl<'a> Tally<'a> {
         *heard += 1;
         if *heard == listeners {
             tally.received += 1;
+            tally.histogram.add(nanos(frame.end - label.sent), 1);
             tally.partly_heard.remove(&label.number);
         } else if tally.partly_heard.len() > MAX_PARTLY_HEARD {
             tally.partly_heard.pop_first();
@@ -234,6 +264,7 @@ impl<'a> Tally<'a> {
                     planned_min: planned.latency_min,
                     planned_max: planned.latency,
                     hops: hops.collect(),
+                    latencies: tally.histogram.counts.clone(),
                 }
             });
         reports.collect()

@@ -1,6 +1,8 @@
 //! Measures the figures of docs/figures.md. `scripts/figures` runs it from the checkout's root.
 
+mod planner;
 mod sync;
+mod tsnkit;
 
 use slotbar_boards::{Board, PinReport};
 use slotbar_hdl::{Image, Schedule};
@@ -88,7 +90,7 @@ fn build_row(name: &str, (title, example): (&str, &str)) -> Outcome<String> {
     let (board, network) = (Board::named(name)?, Network::load(Path::new(example))?);
     let plan = slotbar_plan::plan(&network)?;
     let (mut hardware, mut image) =
-        slotbar_sim::configure(&network, &plan.switches[0], board.size())?;
+        slotbar_sim::configure(&network, &plan, &plan.switches[0], board.size())?;
     if title == TESTER.0 {
         hardware = hardware.tester();
         image = Image::new(&hardware, &Schedule::new(plan.cycle.0 as u64))?;
@@ -153,16 +155,23 @@ fn print_builds() -> Outcome<()> {
 fn main() -> Outcome<()> {
     let mut tables: Vec<_> = std::env::args().skip(1).collect();
     if tables.is_empty() {
-        tables = ["switch", "networks", "builds"].map(String::from).into();
+        tables = [
+            "switch", "networks", "builds", "planner", "plants", "tsnkit",
+        ]
+        .map(String::from)
+        .into();
     }
     for table in tables {
         match table.as_str() {
             "switch" => print_switch()?,
             "networks" => sync::print()?,
             "builds" => print_builds()?,
+            "planner" => planner::print_spans()?,
+            "plants" => planner::print_large()?,
+            "tsnkit" => tsnkit::print()?,
             other => {
                 return Err(
-                    format!("there is no table {other}; try switch, networks or builds").into(),
+                    format!("there is no table {other}; try switch, networks, builds, planner, plants or tsnkit").into(),
                 );
             }
         }

@@ -2,20 +2,19 @@
 
 use crate::failure::{Failure, Status};
 use crate::print;
-use crate::project::Project;
+use crate::project::{Project, Source};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use slotbar_boards::Board;
 use slotbar_plan::{End, Nanos, NodeId};
 use slotbar_sim::Options;
 use slotbar_sim::board::{BoardOptions, Fitting};
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The network file
-    net: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// Which switch --absent, --slower and --forced are about, where there are several
     #[arg(long, value_name = "NAME")]
     switch: Option<String>,
@@ -86,7 +85,7 @@ fn board_options(arguments: &Arguments, project: &Project) -> Result<BoardOption
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let project = Project::open(&arguments.net)?;
+    let project = Project::open(&arguments.source)?;
     let boards = board_options(arguments, &project)?;
     let mut options = Options::default();
     (options.time, options.seed) = (arguments.time, arguments.seed);

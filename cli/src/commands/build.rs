@@ -2,15 +2,15 @@
 
 use crate::failure::{Failure, Status};
 use crate::print;
-use crate::project::Project;
+use crate::project::{Project, Source};
 use slotbar_boards::{Board, Build};
 use slotbar_hdl::{Image, Schedule};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The network file
-    net: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// Which switch, where there are several
     #[arg(long, value_name = "NAME")]
     switch: Option<String>,
@@ -30,7 +30,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let board = Board::named(&arguments.board)?;
-    let project = Project::open(&arguments.net)?;
+    let project = Project::open(&arguments.source)?;
     let (mut hardware, mut image) = project.gateware(arguments.switch.as_deref(), board.size())?;
     if arguments.tester {
         // The bench loads its own tables.

@@ -2,15 +2,14 @@
 
 use crate::failure::{Failure, Status};
 use crate::print;
-use crate::project::Project;
+use crate::project::{Project, Source};
 use slotbar_host::{Change, Connection};
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The network file
-    net: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// Which switch a port with no name belongs to, where there are several
     #[arg(long, value_name = "NAME")]
     switch: Option<String>,
@@ -28,7 +27,7 @@ struct Loaded<'a> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let project = Project::open(&arguments.net)?;
+    let project = Project::open(&arguments.source)?;
     let mut ports = BTreeMap::new();
     for given in &arguments.port {
         let named = given

@@ -4,6 +4,7 @@ pub mod bench;
 pub mod board;
 pub mod build;
 pub mod flash;
+pub mod generate;
 pub mod init;
 pub mod load;
 pub mod plan;

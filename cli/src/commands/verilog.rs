@@ -2,15 +2,15 @@
 
 use crate::failure::Failure;
 use crate::print;
-use crate::project::Project;
+use crate::project::{Project, Source};
 use slotbar_hdl::Size;
 use slotbar_tools::OutputFile;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The network file
-    net: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// Which switch, where there are several
     #[arg(long, value_name = "NAME")]
     switch: Option<String>,
@@ -20,7 +20,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let (project, path) = (Project::open(&arguments.net)?, &arguments.output);
+    let (project, path) = (Project::open(&arguments.source)?, &arguments.output);
     project.check_output(path)?;
     let (hardware, image) = project.gateware(arguments.switch.as_deref(), Size::Ecp5)?;
     let verilog = slotbar_hdl::verilog(&hardware, Some(&image));

@@ -4,19 +4,20 @@ use crate::Folder;
 use crate::board::Boards;
 use crate::errors::assert_fails;
 use crate::networks::{folder_with, line};
-use serde_json::Value;
 use serialport::{SerialPort, TTYPort};
 use std::io::{Read, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-/// Writes `more.toml`: the network and one more stream, which must move no other.
+/// Writes `more.toml`, which is the network and one more stream, and the plan to keep in `old.json`.
 fn add_stream(folder: &Folder, settings: &str) {
     let text = folder.read("network.toml") + "\n[[stream]]\nname = 'more'\n" + settings;
     std::fs::write(folder.path("more.toml"), text).unwrap();
-    let [old, new] = ["network", "more"].map(|name| folder.json(&format!("plan {name}.toml")));
-    let streams = |plan: &Value| plan["streams"].as_array().unwrap().clone();
-    assert!(streams(&new).starts_with(&streams(&old)));
+    std::fs::write(
+        folder.path("old.json"),
+        folder.run("plan network.toml --json").stdout,
+    )
+    .unwrap();
 }
 
 const TO_LAPTOP: &str = "from = 'drive2'\nto = 'laptop'\nevery = 8";
@@ -58,7 +59,10 @@ fn load_through(
                 let _ = host.write_all(&bytes[..count]);
             }
         });
-        let run = folder.run(&format!("load more.toml --port {}", far.name().unwrap()));
+        let run = folder.run(&format!(
+            "load more.toml --keep old.json --port {}",
+            far.name().unwrap()
+        ));
         done.store(true, Ordering::Relaxed);
         run
     })
@@ -75,7 +79,7 @@ fn tables_swap_back_and_forth_and_no_unchanged_stream_loses_a_frame() {
         ("network", (0, false)),
         ("more", (1, true)),
     ] {
-        let loaded = folder.json(&format!("load {file}.toml --port {port}"));
+        let loaded = folder.json(&format!("load {file}.toml --keep old.json --port {port}"));
         assert_eq!(
             loaded["switches"]["sw1"]["swapped_at_ns"].as_i64().unwrap() % 2_000_000,
             0
@@ -137,7 +141,7 @@ fn two_switches_swap_at_one_network_time() {
         unreachable!()
     };
     let loaded = folder.json(&format!(
-        "load more.toml --port s0={master} --port s1={follower}"
+        "load more.toml --keep old.json --port s0={master} --port s1={follower}"
     ));
     assert!(
         loaded["switches"]["s0"]["swapped_at_ns"].is_i64(),

@@ -11,6 +11,8 @@ mod linux;
 mod load;
 mod manual;
 mod networks;
+mod page;
+mod planning;
 mod replay;
 mod results;
 

@@ -131,19 +131,21 @@ fn end(written: &Value, names: &Names, network: &Network) -> Result<End, Fault> 
 
 /// The cables of the loop that a cable between `ends` would close.
 fn loop_names(ends: [End; 2], network: &Network) -> String {
-    let mut cables = vec![ends];
-    let (mut node, goal) = (ends[1].node, ends[0].node);
-    while node != goal {
-        let mut exits = (0..network.node(node).ports.len()).map(|port| End { node, port });
-        let exit = exits.find(|&exit| network.beyond(exit).contains(&goal));
-        let Some((exit, link)) = exit.and_then(|e| Some((e, network.node(node).ports[e.port]?)))
-        else {
-            break;
-        };
-        let far = network.links[link].far_end(node);
-        cables.push([exit, far]);
-        node = far.node;
+    // Each node's cable towards the first end.
+    let mut ways = vec![None; network.nodes.len()];
+    let mut open = vec![ends[0].node];
+    while let Some(node) = open.pop() {
+        for near in network.ends(node) {
+            let far = network.partner(near);
+            if let Some(far) =
+                far.filter(|far| far.node != ends[0].node && ways[far.node.0].is_none())
+            {
+                ways[far.node.0] = Some([far, near]);
+                open.push(far.node);
+            }
+        }
     }
+    let cables: Vec<_> = std::iter::successors(Some(ends), |cable| ways[cable[1].node.0]).collect();
     let names = cables
         .iter()
         .map(|ends| ends.map(|end| network.end_name(end)).join(" - "));

@@ -5,7 +5,7 @@ use super::cables::Islands;
 use super::nodes::Names;
 use super::table::{Table, Value};
 use crate::network::{DeviceKind, Network, NodeId, Stream, Traffic, TrafficSource};
-use crate::{MAX_FRAME_BYTES, MIN_FRAME_BYTES};
+use crate::{MAX_FRAME_BYTES, MAX_HOPS, MAX_STREAMS, MIN_FRAME_BYTES};
 use std::collections::HashSet;
 use std::path::Path;
 
@@ -35,10 +35,19 @@ pub(super) fn read(
     };
     let (mut streams, mut taken, mut common) = (Vec::new(), HashSet::new(), 1);
     let keys = [
-        "name", "from", "to", "bytes", "every", "address", "deadline",
+        "name", "from", "to", "bytes", "every", "address", "deadline", "after",
     ];
-    for table in top.tables("stream", &keys)? {
-        let stream = reader.stream(&table)?;
+    let tables = top.tables("stream", &keys)?;
+    if let Some(table) = tables.get(MAX_STREAMS) {
+        return Err(table.too_many("streams", MAX_STREAMS));
+    }
+    let mut listeners = 0;
+    for table in &tables {
+        let stream = reader.stream(table)?;
+        listeners += stream.to.len();
+        if listeners > MAX_HOPS {
+            return Err(table.too_many("listeners of all streams together", MAX_HOPS));
+        }
         if !taken.insert(stream.name.clone()) {
             let cause = format!("two streams are named \"{}\"", stream.name);
             return Err(table
@@ -57,6 +66,7 @@ pub(super) fn read(
         }
         streams.push(stream);
     }
+    super::order::read(&tables, &mut streams)?;
     let tables = top.tables("traffic", &["from", "to", "load", "bytes", "pcap"])?;
     let traffic = tables.iter().map(|table| reader.traffic(table, folder));
     network.traffic = traffic.collect::<Result<_, _>>()?;
@@ -154,6 +164,7 @@ impl Reader<'_> {
                 .get("deadline")
                 .map(|value| value.time())
                 .transpose()?,
+            after: Vec::new(),
         })
     }
 

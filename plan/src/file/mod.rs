@@ -1,14 +1,15 @@
 //! Reads a network file. Every refusal names the line, the cause and the likely mend.
 
 mod cables;
+mod cycle;
 mod flows;
 mod master;
 mod nodes;
+mod order;
 mod table;
 mod text;
 
 use crate::network::Network;
-use crate::switch_timing::CYCLES;
 use crate::units::Nanos;
 use annotate_snippets::{Level, Renderer, Snippet};
 use std::ops::Range;
@@ -23,7 +24,7 @@ const DEFAULT_MARGIN: Nanos = Nanos(250);
 /// Why a network file was refused, ready to be shown.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{0}")]
-pub struct FileError(String);
+pub struct FileError(pub(crate) String);
 
 /// What is wrong, and where in the text.
 struct Fault {
@@ -65,11 +66,14 @@ impl Fault {
     }
 }
 
+pub(crate) fn read_text(path: &Path) -> Result<String, FileError> {
+    text::read(path).map_err(FileError)
+}
+
 impl Network {
     /// Reads a network file in UTF-8 or UTF-16.
     pub fn load(path: &Path) -> Result<Self, FileError> {
-        let text = text::read(path).map_err(FileError)?;
-        Self::parse(&text, path)
+        Self::parse(&read_text(path)?, path)
     }
 
     /// Reads the text of a network file. `path` names it in errors, and captures are found from it.
@@ -109,6 +113,8 @@ fn read(text: &str, folder: &Path) -> Result<Network, Fault> {
         "format",
         "cycle",
         "margin",
+        "green_share",
+        "green_bytes",
         "master",
         "sync_interval",
         "switch",
@@ -118,9 +124,10 @@ fn read(text: &str, folder: &Path) -> Result<Network, Fault> {
         "traffic",
     ])?;
 
-    let cycle = top.require("cycle", "\"250us\"")?;
     let mut network = Network {
-        cycle: cycle.time()?,
+        cycle: None,
+        green_share: 0.0,
+        green_bytes: None,
         margin: top
             .get("margin")
             .map_or(Ok(DEFAULT_MARGIN), |value| value.time())?,
@@ -133,13 +140,7 @@ fn read(text: &str, folder: &Path) -> Result<Network, Fault> {
         warnings: Vec::new(),
     };
     let names = nodes::read(&top, &mut network)?;
-    let shortest = network.slotbars().next().map_or(Nanos(1), |_| CYCLES.min);
-    if !(shortest..=CYCLES.max).contains(&network.cycle) {
-        return Err(cycle.fault(
-            format!("a cycle of {} is out of range", network.cycle),
-            format!("choose one from {shortest} to {}", CYCLES.max),
-        ));
-    }
+    cycle::read(&top, &mut network)?;
     let islands = cables::read(&top, &names, &mut network)?;
     master::read(&top, &names, &islands, &mut network)?;
     flows::read(&top, &names, &islands, folder, &mut network)?;

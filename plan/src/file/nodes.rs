@@ -2,6 +2,7 @@
 
 use super::Fault;
 use super::table::{Table, Value, suggest};
+use crate::MAX_NODES;
 use crate::network::{Device, DeviceKind, Interface, Network, Node, NodeId, Role, Slotbar};
 use crate::phy::{self, Phy};
 use crate::units::Mac;
@@ -42,6 +43,9 @@ impl Names {
         ports: u32,
         network: &mut Network,
     ) -> Result<(), Fault> {
+        if network.nodes.len() == MAX_NODES {
+            return Err(table.too_many("switches and devices", MAX_NODES));
+        }
         let written = table.require("name", "\"drive1\"")?;
         let name = written.name()?;
         if self

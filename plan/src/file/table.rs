@@ -52,7 +52,16 @@ impl<'a> Table<'a> {
         let Some((key, _)) = self.table.iter().find(|(key, _)| !keys.contains(key)) else {
             return Ok(());
         };
-        let mend = if ["cycle", "margin", "master", "sync_interval"].contains(&key) {
+        let mend = if [
+            "cycle",
+            "margin",
+            "master",
+            "sync_interval",
+            "green_share",
+            "green_bytes",
+        ]
+        .contains(&key)
+        {
             "move it to the top of the file, above the first table".into()
         } else {
             let all = format!("the keys here are {}", keys.join(", "));
@@ -87,6 +96,12 @@ impl<'a> Table<'a> {
             Some(value) => Err(value.fault(format!("\"{key}\" {why}"), "remove this line")),
             None => Ok(()),
         }
+    }
+
+    /// This table is one more than a limit allows.
+    pub fn too_many(&self, what: &str, limit: usize) -> Fault {
+        let cause = format!("there are more than {limit} {what}, which is the limit");
+        Fault::new(&self.span, cause, "split the network")
     }
 
     /// The tables written as `[[key]]`, each of which may have `keys`.

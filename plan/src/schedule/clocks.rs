@@ -1,6 +1,6 @@
 //! Gives each slotbar switch its place in the tree of clocks.
 
-use crate::network::{Network, NodeId};
+use crate::network::{End, Network, NodeId, Role};
 use crate::switch_timing::sync_error;
 use crate::units::Nanos;
 
@@ -9,6 +9,8 @@ pub(super) struct Follower {
     /// The port that leads to the master.
     pub upstream: Option<usize>,
     pub error: Nanos,
+    /// It is a slotbar switch, or one takes its time through it.
+    pub needs_time: bool,
 }
 
 /// The place of every node. A node with no master is its own.
@@ -26,11 +28,31 @@ pub(super) fn assign(network: &Network) -> Vec<Follower> {
                 places[node.0] = Some(Follower {
                     upstream,
                     error: sync_error(cables, interval),
+                    needs_time: false,
                 });
                 let partners = network.ends(node).filter_map(|end| network.partner(end));
                 stack.extend(partners.map(|far| (far.node, Some(far.port), cables + 1)));
             }
         }
     }
-    places.into_iter().map(Option::unwrap_or_default).collect()
+    let mut places: Vec<_> = places.into_iter().map(Option::unwrap_or_default).collect();
+    for (mut node, _) in network.slotbars() {
+        while !std::mem::replace(&mut places[node.0].needs_time, true)
+            && let Some(above) = places[node.0]
+                .upstream
+                .and_then(|port| network.partner(End { node, port }))
+        {
+            node = above.node;
+        }
+    }
+    places
+}
+
+/// Whether a slotbar switch sends messages on this port without which a switch has no lock.
+pub(super) fn carries_sync(network: &Network, followers: &[Follower], end: End) -> bool {
+    let leads = |near: End| {
+        followers[near.node.0].upstream == Some(near.port) && followers[near.node.0].needs_time
+    };
+    matches!(network.node(end.node).role, Role::Slotbar(_))
+        && (leads(end) || network.partner(end).is_some_and(leads))
 }

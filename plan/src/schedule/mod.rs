@@ -1,25 +1,47 @@
 //! The scheduler. No frame waits inside the network, so a stream's send time fixes all its others.
 
+mod assemble;
 mod bound;
+mod clique;
 mod clocks;
-mod green;
+mod colouring;
+mod exact;
+mod gaps;
+mod keep;
 mod list;
+mod problem;
 mod route;
+mod search;
+mod solver;
+mod timeline;
+mod warnings;
 mod wires;
 
+use crate::MAX_HOPS;
+use crate::error::{PlanError, Verdict};
 use crate::network::Network;
-use crate::result::{Plan, PlanError, Reservation, StreamPlan, SwitchPlan};
+use crate::options::{Method, Options};
+use crate::result::Plan;
+use crate::switch_timing::{SYNC_MESSAGE_BYTES, cycles};
 use crate::units::Nanos;
+use assemble::Assembler;
 use clocks::Follower;
-use route::{Route, Tree};
-use std::collections::HashMap;
+use problem::Problem;
+use route::Tree;
+use solver::{Solution, Solver};
 
-/// Plans a network, and checks the plan. The same network always gives the same plan.
+/// Plans a network by the default method, and checks the plan.
 pub fn plan(network: &Network) -> Result<Plan, PlanError> {
+    plan_with(network, &Options::default())
+}
+
+/// Plans a network, and checks the plan. The same network and options always give the same plan.
+pub fn plan_with(network: &Network, options: &Options) -> Result<Plan, PlanError> {
     let followers = clocks::assign(network);
     let tree = Tree::new(network, &followers);
-    let routes: Vec<_> = network.streams.iter().map(|s| tree.route(s)).collect();
-    for (stream, route) in network.streams.iter().zip(&routes) {
+    let (mut jobs, mut windows, mut latencies, mut hops) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    for stream in &network.streams {
+        let route = tree.route(stream);
         if let Some(deadline) = stream
             .deadline
             .filter(|&deadline| route.latency.max > deadline)
@@ -30,81 +52,138 @@ pub fn plan(network: &Network) -> Result<Plan, PlanError> {
                 deadline,
             });
         }
+        hops += route.job.holds.len();
+        if hops > MAX_HOPS {
+            return Err(PlanError::TooLarge);
+        }
+        jobs.push(route.job);
+        windows.push(route.windows);
+        latencies.push(route.latency);
     }
-    let wires = wires::count(network);
-    let Some(sends) = list::schedule(&routes, wires, network.cycle) else {
-        let (wire, load) = bound::busiest(&routes, wires);
-        return Err(PlanError::DoesNotFit {
-            cycle: network.cycle,
-            wire: wires::name(network, wire),
-            load,
-            needed: list::cycle_needed(&routes, wires, network.cycle, load),
-        });
-    };
-    let plan = assemble(
+    let mut problem = Problem::new(jobs, wires::count(network));
+    ask_for_gaps(network, &followers, &mut problem);
+    let changes = options
+        .keep
+        .as_ref()
+        .map(|earlier| keep::fix(network, earlier, &mut problem))
+        .transpose()?;
+    let bound = bound::span(&problem);
+    let lower_bound = bound.as_ref().map_or(0, |bound| bound.span);
+    let (solution, cycle_bound) = solve(network, options, &problem, lower_bound)?;
+
+    let span = problem.span(&solution.sends, solution.cycle);
+    let assembler = Assembler {
         network,
-        &followers,
-        &routes,
-        &sends,
-        bound::lower_bound(&routes, wires),
-    );
+        problem: &problem,
+        solution: &solution,
+    };
+    let switches = assembler.switches(&followers, windows);
+    let plan = Plan {
+        cycle: Nanos(solution.cycle),
+        span: Nanos(span),
+        lower_bound: Nanos(lower_bound),
+        bound_wire: bound.as_ref().map(|bound| wires::name(network, bound.wire)),
+        bound_streams: bound
+            .iter()
+            .flat_map(|bound| &bound.jobs)
+            .map(|&job| network.streams[job].name.clone())
+            .collect(),
+        shortest: span == lower_bound || (solution.shortest && changes.is_none()),
+        cycle_bound,
+        streams: assembler.streams(&latencies),
+        wires: assembler.wires(),
+        changes,
+        warnings: [
+            network.warnings.clone(),
+            warnings::of_ports(network, &followers, &switches),
+            warnings::of_disturbance(network, &problem),
+        ]
+        .concat(),
+        switches,
+    };
+    drop(problem);
     crate::check(network, &plan)?;
     Ok(plan)
 }
 
-fn assemble(
+/// A cycle that the planner chooses also leaves room for the synchronisation.
+fn ask_for_gaps(network: &Network, followers: &[Follower], problem: &mut Problem) {
+    for (index, wire) in problem.wires.iter_mut().enumerate() {
+        let syncs = network.cycle.is_none()
+            && clocks::carries_sync(network, followers, wires::end(network, index));
+        let bytes = network.green_bytes.max(syncs.then_some(SYNC_MESSAGE_BYTES));
+        wire.green = bytes.map_or(0, |bytes| wires::gap_for(network, index, bytes));
+    }
+}
+
+/// The send times, and if the cycle is the planner's choice, the bound on it.
+fn solve(
     network: &Network,
-    followers: &[Follower],
-    routes: &[Route],
-    sends: &[Nanos],
-    lower_bound: Nanos,
-) -> Plan {
-    let mut windows: HashMap<_, Vec<_>> = HashMap::new();
-    let mut streams = Vec::new();
-    for ((stream, route), &send) in network.streams.iter().zip(routes).zip(sends) {
-        let reservations = route.holds.iter().map(|hold| Reservation {
-            end: wires::end(network, hold.wire),
-            from: send + hold.from,
-            until: send + hold.until,
-        });
-        streams.push(StreamPlan {
-            name: stream.name.clone(),
-            send,
-            latency: route.latency.max,
-            latency_min: route.latency.min,
-            reservations: reservations.collect(),
-        });
-        for (node, window) in &route.windows {
-            let mut window = window.clone();
-            for time in [&mut window.arrive, &mut window.open, &mut window.close] {
-                *time = *time + send;
-            }
-            windows.entry(*node).or_default().push(window);
+    options: &Options,
+    problem: &Problem,
+    span_bound: i64,
+) -> Result<(Solution, Option<Nanos>), PlanError> {
+    let range = cycles(network);
+    let cycle = options
+        .keep
+        .as_ref()
+        .map(|earlier| Nanos(earlier.cycle_ns.into()))
+        .or(network.cycle);
+    let (load, busiest) = bound::cycle(problem, network.green_share).unwrap_or_default();
+    let mut cycle_bound = load.max(range.min.0);
+    for (stream, wait) in network.streams.iter().zip(problem.releases()) {
+        let period = cycle.unwrap_or(range.max) * stream.every;
+        if wait >= period.0 && !stream.after.is_empty() {
+            return Err(PlanError::Chain {
+                stream: stream.name.clone(),
+                wait: Nanos(wait),
+                period,
+            });
         }
+        cycle_bound = cycle_bound.max(wait / i64::from(stream.every) + 1);
     }
-    let switches = network.slotbars().map(|(node, slotbar)| {
-        let mut windows = windows.remove(&node).unwrap_or_default();
-        windows.sort_by_key(|window| window.arrive);
-        SwitchPlan {
-            node,
-            name: network.node(node).name.clone(),
-            upstream: followers[node.0].upstream,
-            sync_error: followers[node.0].error,
-            ports: green::ports(network, node, slotbar, &windows),
-            windows,
+    let slots = match options.method {
+        Method::List => None,
+        _ if options.keep.is_some() => {
+            return Err(PlanError::Method(
+                "a colouring cannot keep an earlier plan".into(),
+            ));
         }
-    });
-    let switches: Vec<_> = switches.collect();
-    Plan {
-        cycle: network.cycle,
-        span: list::span(routes, sends, network.cycle),
-        lower_bound,
-        streams,
-        warnings: [
-            network.warnings.clone(),
-            green::warnings(network, &switches),
-        ]
-        .concat(),
-        switches,
+        method => Some(colouring::slots(problem, method, |index| {
+            network.streams[index].name.clone()
+        })?),
+    };
+    let solver = Solver {
+        problem,
+        effort: options.effort,
+        span_bound,
+        cycle_bound,
+        longest_cycle: range.max.0,
+        slots,
+    };
+    let verdict = match cycle.map(|cycle| solver.at(cycle.0)) {
+        Some(Ok(solution)) => return Ok((solution, None)),
+        Some(Err(verdict)) => verdict,
+        None => match solver.shortest_cycle(cycle_bound) {
+            Some(solution) => return Ok((solver.improved(solution), Some(Nanos(cycle_bound)))),
+            None if cycle_bound > range.max.0 => Verdict::Impossible,
+            None => Verdict::NotFound,
+        },
+    };
+    if options.keep.is_some() {
+        let wire = wires::name(network, busiest);
+        return Err(PlanError::Keep(format!(
+            "{verdict} with the earlier streams where they are: the wire {wire} is the busiest, and needs {} of each cycle",
+            Nanos(load)
+        )));
     }
+    Err(PlanError::DoesNotFit {
+        verdict,
+        cycle: cycle.unwrap_or(range.max),
+        wire: wires::name(network, busiest),
+        load: Nanos(load),
+        needed: cycle
+            .and_then(|cycle| solver.sure_cycle(cycle.0 + 1))
+            .map(Nanos),
+    })
 }

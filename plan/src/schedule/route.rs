@@ -2,31 +2,21 @@
 //! count from its send time.
 
 use super::clocks::Follower;
+use super::problem::{Hold, Job};
 use super::wires;
 use crate::network::{End, Network, NodeId, Role, Slotbar, Stream};
 use crate::phy::Range;
 use crate::result::Window;
 use crate::switch_timing::{SwitchTiming, TOLERANCE_STEP, alignment};
 use crate::units::Nanos;
-use std::collections::{BTreeMap, BTreeSet, HashSet};
-
-/// A wire, from one time until another.
-#[derive(Clone, Copy)]
-pub(super) struct Hold {
-    pub wire: usize,
-    pub from: Nanos,
-    pub until: Nanos,
-}
+use smallvec::SmallVec;
+use std::collections::HashSet;
+use std::sync::Arc;
 
 pub(super) struct Route {
-    pub every: u32,
-    pub holds: Vec<Hold>,
+    pub job: Job,
     pub windows: Vec<(NodeId, Window)>,
     pub latency: Range,
-    /// When the frame and its gap have entered their last wire.
-    pub finish: Nanos,
-    /// The earliest send time at which the stream holds nothing before its cycle has begun.
-    pub earliest: Nanos,
 }
 
 fn later(range: Range, min: Nanos, max: Nanos) -> Range {
@@ -68,9 +58,9 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// The ports by which a stream leaves each node on its way.
-    fn exits(&self, stream: &Stream) -> BTreeMap<NodeId, BTreeSet<usize>> {
-        let mut exits: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
+    /// The nodes and ports by which a stream leaves on its way, sorted, and the depth of the highest.
+    fn exits(&self, stream: &Stream) -> (Vec<(NodeId, usize)>, usize) {
+        let mut exits = Vec::new();
         let mut reached = HashSet::from([stream.from]);
         // The highest node so far. The tree below it is climbed only as far as it is new.
         let mut top = stream.from;
@@ -85,28 +75,35 @@ impl<'a> Tree<'a> {
                 } else {
                     (parent, own)
                 };
-                exits.entry(exit.node).or_default().insert(exit.port);
-                reached.insert(new.node);
+                exits.push((exit.node, exit.port));
+                if stream.to.len() > 1 {
+                    reached.insert(new.node);
+                }
                 *climber = parent.node;
             }
         }
-        exits
+        exits.sort_unstable();
+        (exits, self.places[top.0].0)
     }
 
     pub fn route(&self, stream: &Stream) -> Route {
-        let network = self.network;
-        let exits = self.exits(stream);
+        let (network, name) = (self.network, stream.name.as_str().into());
+        let (exits, depth) = self.exits(stream);
         let (frame, with_gap) = (
             Nanos::of_bytes(stream.bytes + 8),
             Nanos::of_bytes(stream.bytes + 20),
         );
         let mut route = Route {
-            every: stream.every,
-            holds: Vec::new(),
-            windows: Vec::new(),
+            job: Job {
+                every: stream.every.into(),
+                holds: Vec::with_capacity(exits.len()),
+                earliest: network.margin.0,
+                after: stream.after.clone(),
+                depth,
+                ..Job::default()
+            },
+            windows: Vec::with_capacity(exits.len()),
             latency: Range::default(),
-            finish: Nanos(0),
-            earliest: network.margin,
         };
         // Where the first bit enters a cable and when; what a slotbar egress reserves for it; and
         // whether it is on its way to a listener, or only repeated by a hub.
@@ -126,18 +123,22 @@ impl<'a> Tree<'a> {
                 Nanos(0) - network.margin,
                 network.margin + with_gap,
             ));
+            route.job.crosses_half_duplex |= link.half_duplex;
             for (end, delay) in [(near, Nanos(0)), (far, link.delay)] {
                 if end == near || link.half_duplex {
-                    route.holds.push(Hold {
+                    route.job.holds.push(Hold {
                         wire: wires::at(network, index, end),
-                        from: held.min + delay,
-                        until: held.max + delay,
+                        from: (held.min + delay).0,
+                        until: (held.max + delay).0,
                     });
                 }
             }
             let arrives = later(enters, link.delay, link.delay);
-            let ports = exits.get(&far.node).into_iter().flatten().copied();
-            let ports: Vec<_> = ports.collect();
+            let onward = exits[exits.partition_point(|exit| exit.0 < far.node)..].iter();
+            let ports: SmallVec<[_; 4]> = onward
+                .take_while(|exit| exit.0 == far.node)
+                .map(|exit| exit.1)
+                .collect();
             let exit = |port| End {
                 node: far.node,
                 port,
@@ -152,7 +153,7 @@ impl<'a> Tree<'a> {
                 }
                 _ if !wanted => continue,
                 Role::Device(_) => {
-                    route.finish = route.finish.max(enters.max + with_gap);
+                    route.job.finish = route.job.finish.max((enters.max + with_gap).0);
                     route.latency.min = route.latency.min.max(arrives.min + frame);
                     route.latency.max = route.latency.max.max(arrives.max + frame);
                     continue;
@@ -163,13 +164,13 @@ impl<'a> Tree<'a> {
                 }
                 Role::Slotbar(slotbar) => {
                     let (window, leaves) =
-                        self.cross(stream, slotbar, [near, far], &ports, arrives);
+                        self.cross((stream, &name), slotbar, [near, far], &ports, arrives);
                     let sent = slotbar.phy.transmit;
                     let reserved = Range {
                         min: window.open + sent.min,
                         max: window.close + sent.min,
                     };
-                    route.earliest = route.earliest.max(Nanos(0) - window.open);
+                    route.job.earliest = route.job.earliest.max(-window.open.0);
                     route.windows.push((far.node, window));
                     (leaves, Some(reserved))
                 }
@@ -185,13 +186,16 @@ impl<'a> Tree<'a> {
             let drift = Nanos(frame.0 / 10_000 + 1);
             route.latency = later(route.latency, Nanos(0) - drift, drift);
         }
+        // Its sender may be late, and that of a stream that follows it early.
+        route.job.lag = (route.latency.max + network.margin * 2).0;
+        route.windows.shrink_to_fit();
         route
     }
 
     /// A stream's window at a slotbar switch, and when its first bit enters the next cables.
     fn cross(
         &self,
-        stream: &Stream,
+        (stream, name): (&Stream, &Arc<str>),
         slotbar: &Slotbar,
         [sender, ingress]: [End; 2],
         egress: &[usize],
@@ -209,9 +213,9 @@ impl<'a> Tree<'a> {
             num_integer::Integer::next_multiple_of(&(at_pins.max - arrive).0, &TOLERANCE_STEP.0);
         let tolerance = self.network.margin + Nanos(jitter) + self.followers[ingress.node.0].error;
         let window = Window {
-            stream: stream.name.clone(),
+            stream: Arc::clone(name),
             ingress: ingress.port,
-            egress: egress.to_vec(),
+            egress: egress.into(),
             arrive,
             tolerance,
             open: arrive - tolerance - timing.lead,

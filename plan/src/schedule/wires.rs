@@ -3,7 +3,9 @@
 //! Each end of a cable is one. A frame holds the end at which it enters; on a half-duplex cable it
 //! also holds the other end, when it gets there.
 
-use crate::network::{End, Network};
+use crate::network::{End, Network, Role};
+use crate::switch_timing::SwitchTiming;
+use crate::units::Nanos;
 
 pub(super) fn count(network: &Network) -> usize {
     2 * network.links.len()
@@ -23,4 +25,13 @@ pub(super) fn name(network: &Network, wire: usize) -> String {
     let [from, to] = [wire % 2, 1 - wire % 2].map(|side| network.end_name(link.ends[side]));
     let arrow = if link.half_duplex { "<->" } else { "->" };
     format!("{from} {arrow} {to}")
+}
+
+/// The gap that an ordinary frame of `bytes` needs on a wire.
+pub(super) fn gap_for(network: &Network, wire: usize, bytes: u32) -> i64 {
+    let guard = match network.node(end(network, wire).node).role {
+        Role::Slotbar(slotbar) => SwitchTiming::of(slotbar.interface).guard,
+        _ => Nanos(0),
+    };
+    (Nanos::of_bytes(bytes + 20) + guard).0
 }

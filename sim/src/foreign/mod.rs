@@ -115,7 +115,7 @@ impl Foreign {
                     ports.extend((!ports.contains(&end.port)).then_some(end.port));
                 }
                 let here = planned.reservations.iter().filter(|hold| hold.end == end);
-                reserved.extend(here.map(|&hold| (hold, network.cycle * stream.every)));
+                reserved.extend(here.map(|&hold| (hold, plan.cycle * stream.every)));
             }
             let time = TimePort::new(addresses::of_switch(node), end.port, own_clock);
             foreign.ingresses.push(Ingress::default());

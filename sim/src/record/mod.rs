@@ -1,11 +1,13 @@
-//! The files that a run can write. Both stream to disk, and appear whole or not at all.
+//! What a run can record. The two files stream to disk, and appear whole or not at all.
 
+mod frames;
 mod pcap;
 mod vcd;
 
 pub(crate) use self::pcap::PcapRecorder;
 pub(crate) use self::vcd::VcdRecorder;
 use crate::Error;
+pub use frames::{FrameLog, LoggedFrame};
 use std::io;
 use std::path::Path;
 

@@ -41,6 +41,8 @@ pub struct Options {
     pub vcd: Option<PathBuf>,
     /// Where to write the frames.
     pub pcap: Option<PathBuf>,
+    /// Keep the frames' times in the report.
+    pub log_frames: bool,
 }
 
 /// How far a run has come.
@@ -170,6 +172,7 @@ fn execute(
         counters,
         sync,
         warnings,
+        frames: world.log.take(),
     })
 }
 

@@ -87,12 +87,12 @@ impl Run<'_> {
             switch.load(image);
         }
         let followers = plan.switches.iter().any(|switch| switch.upstream.is_some());
-        let cycles = network
+        let common = network
             .streams
             .iter()
             .fold(1, |cycles, stream| num_integer::lcm(cycles, stream.every));
-        let waited = self.total * 6
-            + network.cycle * cycles.min(2_000_000_000 / network.cycle.0 as u32 + 1) * 2;
+        let waited =
+            self.total * 6 + plan.cycle * common.min(2_000_000_000 / plan.cycle.0 as u32 + 1) * 2;
         let unlocked = |world: &World| {
             world
                 .timekeeping
@@ -109,13 +109,12 @@ impl Run<'_> {
             let switch = plan.switches[unlocked(world).unwrap_or(0)].name.clone();
             return Err(Error::NoLock { switch, waited });
         };
-        let cycles = (timebase.read(world.now) + NOTICE).0 / network.cycle.0 + 1;
-        let origin = Nanos(if followers {
-            cycles * network.cycle.0
-        } else {
-            0
-        });
+        let cycles = (timebase.read(world.now) + NOTICE).0 / plan.cycle.0 + 1;
+        let origin = Nanos(if followers { cycles * plan.cycle.0 } else { 0 });
         (world.tally.start, world.tally.counting) = (timebase.when(origin), true);
+        if let Some(log) = &mut world.log {
+            log.zero = Some(Nanos(origin.0 - origin.0 % (plan.cycle * common).0));
+        }
         for (_, device) in &mut world.devices {
             device.sources.iter_mut().for_each(|source| source.rewind());
             for sender in &mut device.senders {
@@ -139,7 +138,7 @@ impl Run<'_> {
                 .ports
                 .iter()
                 .filter_map(|port| Some(port.period - *port.green_gaps.iter().max()?));
-            let cycle = self.network.cycle.min(Nanos::of_bytes(3 * MAX_FRAME_BYTES));
+            let cycle = self.plan.cycle.min(Nanos::of_bytes(3 * MAX_FRAME_BYTES));
             waits.max().map_or(0, |wait| femtos(wait + cycle))
         });
         let switches = (self.plan.switches.len() + self.world.foreigns.len()) as u32;
@@ -172,7 +171,7 @@ impl Run<'_> {
                 .network
                 .streams
                 .iter()
-                .map(|stream| self.network.cycle * stream.every);
+                .map(|stream| self.plan.cycle * stream.every);
             let (last_due, patience) = (
                 last_due.unwrap_or(0),
                 self.longest_wait() + femtos(periods.max().unwrap_or_default()),

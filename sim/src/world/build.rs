@@ -123,6 +123,7 @@ impl<'a> World<'a> {
             master: models[master.0],
             models,
             wires: directions.collect(),
+            log: options.log_frames.then(Default::default),
             pcap: None,
             vcd: None,
         };
@@ -130,7 +131,7 @@ impl<'a> World<'a> {
         let settings = plan
             .switches
             .iter()
-            .map(|switch| configure(network, switch, size));
+            .map(|switch| configure(network, plan, switch, size));
         let settings = settings.collect::<Result<Vec<_>, _>>()?;
         world.add_senders(network, options)?;
         for (node, name) in boards.iter().flat_map(|boards| &boards.taps) {
@@ -225,11 +226,12 @@ impl<'a> World<'a> {
     fn add_senders(&mut self, network: &Network, options: &Options) -> Result<(), Error> {
         for (index, (stream, planned)) in network.streams.iter().zip(&self.plan.streams).enumerate()
         {
+            let period = self.plan.cycle * stream.every;
             self.device(stream.from).senders.push(Sender {
                 index,
                 to: addresses::of_stream(network, index),
                 bytes: stream.bytes,
-                period: network.cycle * stream.every,
+                period,
                 next: planned.send,
                 number: 0,
             });

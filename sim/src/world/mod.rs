@@ -10,7 +10,7 @@ use crate::board::Surroundings;
 use crate::clock::{Femtos, NS, Timebase};
 use crate::device::Device;
 use crate::foreign::Foreign;
-use crate::record::{PcapRecorder, VcdRecorder};
+use crate::record::{FrameLog, PcapRecorder, VcdRecorder};
 use crate::report::ReplayReport;
 use crate::switch::Switch;
 use crate::tally::Tally;
@@ -58,6 +58,7 @@ pub(crate) struct World<'a> {
     pub foreigns: Vec<(NodeId, Foreign)>,
     pub tally: Tally<'a>,
     pub replays: Vec<Option<ReplayReport>>,
+    pub log: Option<FrameLog>,
     /// By node.
     models: Vec<Model>,
     master: Model,
@@ -86,7 +87,7 @@ impl World<'_> {
             }
         }
         loop {
-            self.carry();
+            self.carry(timebase.as_ref());
             let sent = self
                 .foreigns
                 .iter_mut()
@@ -150,7 +151,7 @@ impl World<'_> {
     }
 
     /// Takes what has been sent along the cables.
-    fn carry(&mut self) {
+    fn carry(&mut self, timebase: Option<&Timebase>) {
         for (index, wire) in self.wires.iter_mut().enumerate() {
             let signals = std::mem::take(match self.models[wire.from.node.0] {
                 Model::Switch(i) => self.switches[i].outbox(wire.from.port),
@@ -161,6 +162,10 @@ impl World<'_> {
                 let frame = wire.decoder.push(signal);
                 if let (Some(frame), Some(pcap)) = (&frame, &mut self.pcap) {
                     pcap.add(index, frame.clone());
+                }
+                if let (Some(frame), Some(log), Some(timebase)) = (&frame, &mut self.log, timebase)
+                {
+                    log.add(wire.from, frame, timebase);
                 }
                 signal.at += wire.delay;
                 match self.models[wire.to.node.0] {

@@ -4,7 +4,7 @@ mod output;
 
 use crate::failure::{Failure, Status};
 use crate::print;
-use crate::project::Project;
+use crate::project::{Project, Source};
 use output::Outcome;
 use slotbar_hdl::Size;
 use slotbar_host::bench::{self, Cabling, Colour, LARGEST_BYTES, Results, Subject, Sweep};
@@ -16,8 +16,8 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The network file
-    net: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// Which switch, where there are several
     #[arg(long, value_name = "NAME")]
     switch: Option<String>,
@@ -174,7 +174,7 @@ fn measure_virtual(arguments: &Arguments, project: &Project) -> Result<Outcome, 
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     sweep(arguments)?;
-    let project = Project::open(&arguments.net)?;
+    let project = Project::open(&arguments.source)?;
     let mut csv = None;
     if let Some(path) = &arguments.csv {
         project.check_output(path)?;

@@ -4,8 +4,9 @@ mod meter;
 mod text;
 
 use crate::failure::{Failure, Status};
+use crate::page::Page;
 use crate::print;
-use crate::project::Project;
+use crate::project::{Project, Source};
 use slotbar_plan::Nanos;
 use slotbar_sim::engine::EngineKind;
 use slotbar_sim::{Options, Report};
@@ -21,8 +22,8 @@ enum Engine {
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The network file
-    net: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// For how long to send, from lock [default: 2ms, or until every stream and capture is sent]
     #[arg(long)]
     time: Option<Nanos>,
@@ -41,21 +42,18 @@ pub struct Arguments {
     /// Write the frames on every wire, as pcapng
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
+    /// Write a page with the frames as they ran, and latency histograms
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let project = Project::open(&arguments.net)?;
-    let mut outputs = arguments.vcd.iter().chain(&arguments.pcap);
-    outputs.try_for_each(|path| project.check_output(path))?;
-    if arguments.vcd.is_some() && arguments.vcd == arguments.pcap {
-        return Err(Failure::new(
-            Status::BadInput,
-            "--vcd and --pcap name the same file",
-        ));
-    }
+    let project = Project::open(&arguments.source)?;
+    project.check_outputs(&[&arguments.vcd, &arguments.pcap, &arguments.html])?;
+    let page = arguments.html.as_deref().map(Page::create).transpose()?;
     let mut options = Options::default();
     options.time = arguments.time;
     options.engine = match arguments.engine {
@@ -63,6 +61,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Engine::Native => EngineKind::Native,
     };
     options.seed = arguments.seed;
+    options.log_frames = page.is_some();
     options.early_traffic = arguments.early_traffic;
     options.vcd.clone_from(&arguments.vcd);
     options.pcap.clone_from(&arguments.pcap);
@@ -72,7 +71,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         meter.show(p)
     });
     drop(meter);
-    conclude(&report?, arguments.json)
+    let report = report?;
+    page.map_or(Ok(()), |page| page.write(&project, Some(&report)))?;
+    conclude(&report, arguments.json)
 }
 
 /// Prints a report, and fails if the plan was not kept.

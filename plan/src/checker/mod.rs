@@ -1,27 +1,30 @@
-//! Checks a plan against its network. It shares no code with the scheduler: it finds each path by
-//! search, adds the delays up afresh, and compares every two frames on a cable by arithmetic.
+//! Checks a plan against its network. It shares no code with the scheduler: it finds each path in its
+//! own way, adds the delays up afresh, and sorts the frames on each cable to see whether two meet.
 
+mod meetings;
+mod paths;
+
+use crate::error::PlanError;
 use crate::network::{End, Network, NodeId, Role, Stream};
-use crate::result::{Plan, PlanError, StreamPlan, Window};
+use crate::result::{Plan, StreamPlan, Window};
 use crate::switch_timing::{SwitchTiming, alignment};
+use meetings::Use;
+use paths::Paths;
 use std::collections::HashMap;
-
-/// A stream's use of one end of a cable, repeated every `period`.
-struct Use<'a> {
-    stream: &'a str,
-    start: i64,
-    length: i64,
-    period: i64,
-}
 
 /// The earliest and the latest time of a frame's first bit.
 type Bounds = (i64, i64);
 
 struct Checker<'a> {
     network: &'a Network,
-    windows: HashMap<(NodeId, &'a str), &'a Window>,
-    sync_errors: HashMap<NodeId, i64>,
-    uses: HashMap<End, Vec<Use<'a>>>,
+    cycle: i64,
+    paths: Paths,
+    /// By the stream's name, each with its switch. Each is taken out when its stream gets there.
+    windows: HashMap<&'a str, Vec<(NodeId, Option<&'a Window>)>>,
+    /// By node.
+    sync_errors: Vec<i64>,
+    /// By node and port.
+    uses: Vec<Vec<Vec<Use<'a>>>>,
     span: i64,
 }
 
@@ -40,72 +43,73 @@ pub fn check(network: &Network, plan: &Plan) -> Result<(), PlanError> {
         .iter()
         .map(|s| &s.name)
         .eq(network.streams.iter().map(|s| &s.name));
-    ensure(same_streams && plan.cycle == network.cycle, || {
-        "it is for another network".into()
-    })?;
+    ensure(
+        same_streams && plan.cycle.0 > 0 && network.cycle.is_none_or(|cycle| cycle == plan.cycle),
+        || "it is for another network".into(),
+    )?;
     let mut checker = Checker {
         network,
+        cycle: plan.cycle.0,
+        paths: Paths::new(network),
         windows: HashMap::new(),
-        sync_errors: plan
-            .switches
+        sync_errors: vec![0; network.nodes.len()],
+        uses: network
+            .nodes
             .iter()
-            .map(|s| (s.node, s.sync_error.0))
+            .map(|node| vec![Vec::new(); node.ports.len()])
             .collect(),
-        uses: HashMap::new(),
         span: 0,
     };
     for switch in &plan.switches {
-        let upstream = switch.upstream.map(|port| End {
-            node: switch.node,
-            port,
-        });
-        let towards_master = |end: &End| {
-            network
-                .master
-                .is_some_and(|m| network.beyond(*end).contains(&m))
-        };
-        let right = network.ends(switch.node).find(towards_master);
+        let master = network.master.map(|master| checker.paths.places(&[master]));
+        let right =
+            master.and_then(|master| checker.paths.ports_towards(switch.node, &master).pop());
         ensure(
-            right.is_none() || (right == upstream && switch.sync_error.0 > 0),
+            right.is_none() || (right == switch.upstream && switch.sync_error.0 > 0),
             || format!("{} does not follow the master", switch.name),
         )?;
+        checker.sync_errors[switch.node.0] = switch.sync_error.0;
         for window in &switch.windows {
-            let twin = checker
+            checker
                 .windows
-                .insert((switch.node, &window.stream), window);
-            ensure(twin.is_none(), || {
-                format!("{} has two windows for {}", switch.name, window.stream)
-            })?;
+                .entry(&window.stream)
+                .or_default()
+                .push((switch.node, Some(window)));
         }
     }
     for (stream, planned) in network.streams.iter().zip(&plan.streams) {
         checker.follow(stream, planned)?;
+        for leader in stream.after.iter().map(|&leader| &plan.streams[leader]) {
+            ensure(
+                planned.send - network.margin >= leader.send + network.margin + leader.latency,
+                || {
+                    format!(
+                        "{} can be sent before {} has arrived",
+                        stream.name, leader.name
+                    )
+                },
+            )?;
+        }
     }
     ensure(checker.windows.is_empty(), || {
-        "a window belongs to no stream's path".into()
+        "a window belongs to no stream".into()
     })?;
-    for (&end, uses) in &checker.uses {
-        for (i, a) in uses.iter().enumerate() {
-            let clash = |b: &Use| {
-                format!(
-                    "{} and {} meet at {}",
-                    a.stream,
-                    b.stream,
+    for (node, ports) in (0..).map(NodeId).zip(&checker.uses) {
+        for (end, uses) in network.ends(node).zip(ports) {
+            if let Some((a, b)) = meetings::find(uses) {
+                return Err(PlanError::Check(format!(
+                    "{a} and {b} meet at {}",
                     network.end_name(end)
-                )
-            };
-            ensure(a.length <= a.period, || clash(a))?;
-            for b in &uses[..i] {
-                // Over all repetitions, the starts lie every multiple of this apart.
-                let grid = if a.period == b.period {
-                    a.period
-                } else {
-                    num_integer::gcd(a.period, b.period)
-                };
-                let apart = (b.start - a.start).rem_euclid(grid);
-                ensure(apart >= a.length && grid - apart >= b.length, || clash(b))?;
+                )));
             }
         }
+    }
+    for wire in &plan.wires {
+        let leaves = wire.green_share > network.green_share - 1e-9
+            && Some(wire.largest_green_bytes) >= network.green_bytes;
+        ensure(leaves, || {
+            format!("it leaves too little green on {}", wire.name)
+        })?;
     }
     ensure(plan.span.0 == checker.span, || {
         format!("its span is {} ns", checker.span)
@@ -116,41 +120,17 @@ pub fn check(network: &Network, plan: &Plan) -> Result<(), PlanError> {
 }
 
 impl<'a> Checker<'a> {
-    /// For each node, the ports that lead on to a listener.
-    fn onward_ports(&self, stream: &Stream) -> HashMap<NodeId, Vec<usize>> {
-        let mut fed_by: Vec<Option<End>> = vec![None; self.network.nodes.len()];
-        let mut frontier = vec![stream.from];
-        while let Some(node) = frontier.pop() {
-            for (port, link) in self.network.node(node).ports.iter().enumerate() {
-                let Some(link) = link else { continue };
-                let next = self.network.links[*link].far_end(node).node;
-                if next != stream.from && fed_by[next.0].is_none() {
-                    fed_by[next.0] = Some(End { node, port });
-                    frontier.push(next);
-                }
-            }
-        }
-        let mut ports: HashMap<_, Vec<_>> = HashMap::new();
-        for &listener in &stream.to {
-            let mut node = listener;
-            while let Some(feeder) = fed_by[node.0].take() {
-                ports.entry(feeder.node).or_default().push(feeder.port);
-                node = feeder.node;
-            }
-        }
-        ports.values_mut().for_each(|ports| ports.sort());
-        ports
-    }
-
     fn follow(&mut self, stream: &'a Stream, planned: &StreamPlan) -> Result<(), PlanError> {
         let (network, name, send) = (self.network, stream.name.as_str(), planned.send.0);
-        let (margin, period) = (network.margin.0, network.cycle.0 * i64::from(stream.every));
+        let (margin, period) = (network.margin.0, self.cycle * i64::from(stream.every));
         ensure((0..period).contains(&send), || {
             format!("{name} is sent outside its period")
         })?;
         let on_wire = (i64::from(stream.bytes) + 8) * 80;
-        let onward = self.onward_ports(stream);
+        let listeners = self.paths.places(&stream.to);
         let mut heard = 0;
+        let mut windows = self.windows.remove(name).unwrap_or_default();
+        windows.sort_by_key(|&(node, _)| node);
         let mut pending = vec![(stream.from, 0, (send, send), None)];
         while let Some((node, port, (early, late), reserved)) = pending.pop() {
             let Some(link) = network.node(node).ports[port].map(|i| &network.links[i]) else {
@@ -162,8 +142,8 @@ impl<'a> Checker<'a> {
             ensure(start <= needed.0 && needed.1 <= end, || {
                 format!("{name} leaves outside its window")
             })?;
-            let mut note = |at, delay| {
-                self.uses.entry(at).or_default().push(Use {
+            let mut note = |at: End, delay| {
+                self.uses[at.node.0][at.port].push(Use {
                     stream: name,
                     start: start + delay,
                     length: end - start,
@@ -175,16 +155,17 @@ impl<'a> Checker<'a> {
                 note(far, cable);
             }
 
-            let mut ports = onward.get(&far.node).cloned().unwrap_or_default();
+            let mut ports = self.paths.ports_towards(far.node, &listeners);
+            ports.retain(|&port| port != far.port);
             let (mut reserved, mut delays) = (None, (0, 0));
             match &network.node(far.node).role {
-                Role::Device(_) if onward.get(&node).is_some_and(|ports| ports.contains(&port)) => {
+                Role::Device(_) if self.paths.is_among(far.node, &listeners) => {
                     heard += 1;
                     let latency = late + cable + on_wire - send;
                     ensure(latency <= planned.latency.0, || {
                         format!("{name} takes {latency} ns")
                     })?;
-                    let finish = send % network.cycle.0 + late - send + on_wire + 960;
+                    let finish = send % self.cycle + late - send + on_wire + 960;
                     self.span = self.span.max(finish);
                 }
                 Role::Hub(delay) => {
@@ -199,12 +180,14 @@ impl<'a> Checker<'a> {
                     let (timing, phy) = (SwitchTiming::of(slotbar.interface), slotbar.phy);
                     let aligned = alignment(slotbar.interface, &network.node(node).role).0;
                     let inward = (phy.receive.min.0 - aligned, phy.receive.max.0 + aligned);
-                    let slack = margin + self.sync_errors.get(&far.node).unwrap_or(&0);
+                    let slack = margin + self.sync_errors[far.node.0];
                     let at_pins = (
                         early + cable + inward.0 - slack,
                         late + cable + inward.1 + slack,
                     );
-                    let window = self.window(stream, far, &ports, at_pins, &timing)?;
+                    let place = windows.binary_search_by_key(&far.node, |&(node, _)| node);
+                    let window = place.ok().and_then(|place| windows[place].1.take());
+                    let window = self.window(stream, window, far, &ports, at_pins, &timing)?;
                     reserved = Some((window.0 + phy.transmit.min.0, window.1 + phy.transmit.min.0));
                     delays = (
                         inward.0 + timing.latency.min.0 + phy.transmit.min.0,
@@ -220,6 +203,9 @@ impl<'a> Checker<'a> {
                     .map(|port| (far.node, port, leaves, reserved)),
             );
         }
+        ensure(windows.iter().all(|(_, window)| window.is_none()), || {
+            format!("{name} has a window off its path")
+        })?;
         ensure(heard == stream.to.len(), || {
             format!("{name} misses a listener")
         })?;
@@ -231,8 +217,9 @@ impl<'a> Checker<'a> {
 
     /// Checks the window that must take a frame at `at_pins`, and gives what it reserves.
     fn window(
-        &mut self,
-        stream: &'a Stream,
+        &self,
+        stream: &Stream,
+        window: Option<&Window>,
         ingress: End,
         egress: &[usize],
         at_pins: Bounds,
@@ -245,9 +232,8 @@ impl<'a> Checker<'a> {
                 self.network.end_name(ingress)
             )
         };
-        let window = self.windows.remove(&(ingress.node, stream.name.as_str()));
         let window = window.ok_or_else(|| PlanError::Check(fault("is missing")))?;
-        let same_way = window.ingress == ingress.port && window.egress == egress;
+        let same_way = window.ingress == ingress.port && window.egress[..] == *egress;
         ensure(same_way, || fault("joins the wrong ports"))?;
         let same_frame = (window.bytes, window.every) == (stream.bytes, stream.every);
         ensure(same_frame, || fault("is for another frame"))?;

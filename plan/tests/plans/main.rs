@@ -1,7 +1,14 @@
 //! The scheduler against known answers, and the checker against spoilt plans.
 
-use proptest::prelude::*;
-use slotbar_plan::{Nanos, Network, Plan, PlanError, SwitchTiming, check, plan};
+mod exports;
+mod keep;
+mod methods;
+mod model;
+mod random;
+
+use slotbar_plan::{
+    Method, Nanos, Network, Options, Plan, PlanError, SwitchTiming, check, plan, plan_with,
+};
 use std::path::Path;
 
 /// Devices `d0`, `d1`... on one switch, and streams between them with their further settings.
@@ -19,6 +26,12 @@ fn star(top: &str, switch: &str, link: &str, streams: &[(usize, usize, &str)]) -
     Network::parse(&text, Path::new("star.toml")).unwrap()
 }
 
+fn by(method: Method, effort: f64, network: &Network) -> Result<Plan, PlanError> {
+    let mut options = Options::default();
+    (options.method, options.effort) = (method, effort);
+    plan_with(network, &options)
+}
+
 const NO_MARGIN: &str = "cycle = \"1ms\"\nmargin = \"0ns\"";
 const HUB: &str = "kind = \"hub\"\ndelay = \"0ns\"";
 const IDEAL: &str = "kind = \"cut-through\"\ndelay = \"0ns\"";
@@ -28,8 +41,10 @@ const SHORT: &str = "length = \"0m\"";
 fn a_hub_carries_one_frame_at_a_time() {
     for (count, span) in [(7, 47_040), (3, 20_160)] {
         let streams: Vec<_> = (0..count).map(|i| (i, i + 1, "")).collect();
-        let plan = plan(&star(NO_MARGIN, HUB, SHORT, &streams)).unwrap();
-        assert_eq!((plan.span, plan.lower_bound), (Nanos(span), Nanos(span)));
+        for method in [Method::List, Method::Greedy, Method::Dsatur] {
+            let plan = by(method, 1.0, &star(NO_MARGIN, HUB, SHORT, &streams)).unwrap();
+            assert_eq!((plan.span, plan.lower_bound), (Nanos(span), Nanos(span)));
+        }
     }
 }
 
@@ -38,8 +53,15 @@ fn a_circle_takes_three_slots_at_half_duplex_and_one_at_full() {
     let circle = [(0, 1, ""), (1, 2, ""), (2, 0, "")];
     for (duplex, slots) in [("half", 3), ("full", 1)] {
         let link = format!("{SHORT}\nduplex = \"{duplex}\"");
-        let plan = plan(&star(NO_MARGIN, IDEAL, &link, &circle)).unwrap();
-        assert_eq!(plan.span, Nanos(6720) * slots);
+        let network = star(NO_MARGIN, IDEAL, &link, &circle);
+        for method in [Method::List, Method::Greedy, Method::Dsatur] {
+            assert_eq!(by(method, 1.0, &network).unwrap().span, Nanos(6720) * slots);
+        }
+        let plan = plan(&network).unwrap();
+        assert_eq!(
+            (plan.lower_bound, plan.bound_streams.len()),
+            (plan.span, if slots == 3 { 3 } else { 0 })
+        );
     }
 }
 
@@ -98,7 +120,7 @@ fn a_plan_that_does_not_fit_names_the_wire_and_a_cycle_that_does() {
     else {
         panic!("seven frames of 17.6 us fit into 100 us");
     };
-    assert_eq!((wire.as_str(), needed), ("s:0 -> d0", load));
+    assert_eq!((wire.as_str(), needed), ("s:0 -> d0", Some(load)));
     network.cycle = needed;
     let warnings = plan(&network).unwrap().warnings;
     assert!(
@@ -119,7 +141,7 @@ fn a_missed_deadline_is_named() {
     assert!(
         error
             .to_string()
-            .starts_with("stream \"f0\" takes up to 6.451 us"),
+            .contains("stream \"f0\" takes up to 6.451 us"),
         "{error}"
     );
 }
@@ -134,7 +156,7 @@ fn a_short_green_gap_is_warned_of() {
     );
     let plan = plan(&network).unwrap();
     let (switch, (_, slotbar)) = (&plan.switches[0], network.slotbars().next().unwrap());
-    let gap = network.cycle - (switch.windows[0].close - switch.windows[0].open);
+    let gap = plan.cycle - (switch.windows[0].close - switch.windows[0].open);
     let bytes = switch.ports[1].largest_green_bytes;
     let needs = |bytes| Nanos::of_bytes(bytes + 20) + SwitchTiming::of(slotbar.interface).guard;
     assert!(needs(bytes) <= gap && gap < needs(bytes + 1));
@@ -179,53 +201,5 @@ fn the_checker_refuses_spoilt_plans() {
         spoil(&mut plan);
         let message = check(&network, &plan).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
-    }
-}
-
-const SWITCHES: [&str; 6] = [
-    "",
-    "interface = \"mii\"\nphy = \"dp83822\"",
-    "clocking = \"shared\"",
-    "kind = \"hub\"\ndelay = \"400ns\"",
-    "kind = \"cut-through\"\ndelay = \"3us\"",
-    "kind = \"store-and-forward\"\ndelay = \"5us\"",
-];
-
-proptest! {
-    /// `plan` runs the checker, so a fault in either shows as `PlanError::Check`.
-    #[test]
-    fn random_trees_are_planned_in_their_cycle_or_in_the_one_named(
-        switches in prop::collection::vec((0..SWITCHES.len(), 0_usize..100, 0..100, any::<bool>()), 1..7),
-        streams in prop::collection::vec(
-            (0_usize..100, prop::collection::btree_set(0_usize..14, 1..4), 64..600, 1..5), 1..25),
-        cycle in 32..600,
-    ) {
-        let mut text = format!("cycle = \"{cycle}us\"\n");
-        for (i, &(kind, parent, metres, half)) in switches.iter().enumerate() {
-            text += &format!("[[switch]]\nname = \"s{i}\"\nports = 8\n{}\n", SWITCHES[kind]);
-            let cable = format!("length = \"{metres}m\"\nduplex = \"{}\"", if half { "half" } else { "full" });
-            if i > 0 {
-                text += &format!("[[link]]\nends = [\"s{i}:2\", \"s{}:{}\"]\n{cable}\n", parent % i, i + 2);
-            }
-            for port in 0..2 {
-                let device = format!("d{}", 2 * i + port);
-                text += &format!("[[device]]\nname = \"{device}\"\n[[link]]\nends = [\"{device}\", \"s{i}:{port}\"]\n");
-            }
-        }
-        let devices = 2 * switches.len();
-        for (i, (from, steps, bytes, every)) in streams.iter().enumerate() {
-            let to = steps.iter().map(|step| format!("d{}", (from + 1 + step % (devices - 1)) % devices));
-            let to: Vec<_> = to.collect::<std::collections::BTreeSet<_>>().into_iter().collect();
-            text += &format!(
-                "[[stream]]\nname = \"f{i}\"\nfrom = \"d{}\"\nto = {to:?}\nbytes = {bytes}\nevery = {every}\n",
-                from % devices
-            );
-        }
-        let mut network = Network::parse(&text, Path::new("random.toml")).unwrap();
-        if let Err(PlanError::DoesNotFit { needed, .. }) = plan(&network) {
-            prop_assert!(needed > network.cycle);
-            network.cycle = needed;
-        }
-        prop_assert_eq!(plan(&network).map(|plan| plan.streams.len()), Ok(streams.len()));
     }
 }

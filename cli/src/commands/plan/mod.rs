@@ -1,0 +1,100 @@
+//! `slotbar plan`
+
+mod text;
+
+use crate::failure::{Failure, Status};
+use crate::page::Page;
+use crate::print;
+use crate::project::{Project, Source};
+use slotbar_boards::Board;
+use slotbar_hdl::Size;
+use slotbar_plan::{Plan, export};
+use slotbar_tools::OutputFile;
+use std::path::PathBuf;
+
+/// With more windows than this, the JSON is not indented.
+const MOST_INDENTED: usize = 100_000;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    /// The board whose table size to compare with
+    #[arg(long, default_value = "colorlight-i5")]
+    board: String,
+    /// Write a page with the topology and a chart of every wire
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Write each device's send times
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Print the tc lines for this Linux device instead of the plan
+    #[arg(long, value_name = "DEVICE", conflicts_with = "json")]
+    tc: Option<String>,
+    /// That device's network interface
+    #[arg(long, value_name = "NAME", default_value = "eth0", requires = "tc")]
+    interface: String,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(serde::Serialize)]
+struct Outcome<'a> {
+    table_size: usize,
+    #[serde(flatten)]
+    plan: &'a Plan,
+}
+
+/// The plan itself warns of a table that no board holds.
+fn overfull(plan: &Plan, board: &str, size: Size) -> Option<String> {
+    let ports = plan.switches.iter().flat_map(|switch| {
+        switch
+            .ports
+            .iter()
+            .enumerate()
+            .map(move |(number, port)| (port.table_entries, &switch.name, number))
+    });
+    let (entries, switch, port) = ports.max()?;
+    (entries > size.windows_per_port() as u64 && size != Size::Ecp5).then(|| {
+        format!(
+            "{switch}:{port} needs {entries} windows, and {board} holds {} a port",
+            size.windows_per_port()
+        )
+    })
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let size = Board::named(&arguments.board)?.size();
+    let mut project = Project::open(&arguments.source)?;
+    let warning = overfull(&project.plan, &arguments.board, size);
+    print::warnings(warning.as_slice());
+    project.plan.warnings.extend(warning);
+    let (network, plan) = (&project.network, &project.plan);
+    project.check_outputs(&[&arguments.html, &arguments.csv])?;
+    let tc = arguments
+        .tc
+        .as_ref()
+        .map(|device| export::tc_lines(network, plan, device, &arguments.interface));
+    let tc = tc
+        .transpose()
+        .map_err(|cause| Failure::new(Status::BadInput, cause))?;
+    if let Some(path) = &arguments.html {
+        Page::create(path)?.write(&project, None)?;
+    }
+    if let Some(path) = &arguments.csv {
+        let mut file = OutputFile::create(path).map_err(Failure::writing(path))?;
+        export::send_times(network, plan, &mut file)
+            .and_then(|()| file.finish())
+            .map_err(Failure::writing(path))?;
+    }
+    let table_size = size.windows_per_port();
+    match tc {
+        Some(lines) => print::raw(&lines),
+        None if arguments.json => print::json_as(
+            &Outcome { table_size, plan },
+            text::windows(plan) <= MOST_INDENTED,
+        ),
+        None => print::text(&text::lines(network, plan, table_size)),
+    }
+}

@@ -1,0 +1,125 @@
+//! A plan for people.
+
+use slotbar_plan::{Changes, Network, Plan, Role, SwitchPlan};
+
+/// More windows than this are left to `--json` and `--html`.
+const MOST_WINDOWS: usize = 200;
+
+pub fn windows(plan: &Plan) -> usize {
+    plan.switches
+        .iter()
+        .map(|switch| switch.windows.len())
+        .sum()
+}
+
+pub fn lines(network: &Network, plan: &Plan, table_size: usize) -> Vec<String> {
+    let mut lines = crate::page::summary(plan);
+    if let Some(changes) = &plan.changes {
+        difference(plan, changes, &mut lines);
+    }
+    if !plan.streams.is_empty() {
+        lines.push("\nstream\tbytes\tevery\tsend\tlatency\tjitter\tIAONA class".into());
+    }
+    for (stream, planned) in network.streams.iter().zip(&plan.streams) {
+        lines.push(format!(
+            "{}\t{}\t{}\t{}\t{}\t{}\t{}",
+            stream.name,
+            stream.bytes,
+            stream.every,
+            planned.send,
+            planned.latency,
+            planned.jitter,
+            planned.iaona_class
+        ));
+    }
+    let shows_windows = windows(plan) <= MOST_WINDOWS;
+    for switch in &plan.switches {
+        if let Some(port) = switch.upstream {
+            lines.push(format!(
+                "\n{} takes its time from port {port}, to within {}",
+                switch.name, switch.sync_error
+            ));
+        }
+        if shows_windows && !switch.windows.is_empty() {
+            window_table(switch, &mut lines);
+        }
+        lines.push(format!(
+            "\n{} egress\ttable entries\tgreen\tlargest green frame",
+            switch.name
+        ));
+        for (number, port) in switch.ports.iter().enumerate() {
+            lines.push(format!(
+                "{number}\t{} of {table_size}\t{:.1} %\t{} bytes",
+                port.table_entries,
+                100.0 * port.green_share,
+                port.largest_green_bytes
+            ));
+        }
+    }
+    let others = plan
+        .wires
+        .iter()
+        .filter(|wire| !matches!(network.node(wire.end.node).role, Role::Slotbar(_)));
+    for (index, wire) in others.enumerate() {
+        if index == 0 {
+            lines.push("\nother wires\tgreen\tlargest green frame".into());
+        }
+        lines.push(format!(
+            "{}\t{:.1} %\t{} bytes",
+            wire.name,
+            100.0 * wire.green_share,
+            wire.largest_green_bytes
+        ));
+    }
+    if !shows_windows {
+        lines.push(format!("\n--json lists the {} windows", windows(plan)));
+    }
+    lines
+}
+
+fn difference(plan: &Plan, changes: &Changes, lines: &mut Vec<String>) {
+    lines.push(format!(
+        "\n{} kept, {} added, {} removed, {} moved",
+        changes.kept,
+        changes.added.len(),
+        changes.removed.len(),
+        changes.moved.len()
+    ));
+    let sends: std::collections::HashMap<_, _> = plan
+        .streams
+        .iter()
+        .map(|stream| (&stream.name, stream.send))
+        .collect();
+    lines.extend(
+        changes
+            .added
+            .iter()
+            .map(|name| format!("+ {name}\tat {}", sends[name])),
+    );
+    lines.extend(
+        changes
+            .moved
+            .iter()
+            .map(|name| format!("~ {name}\tnow at {}", sends[name])),
+    );
+    lines.extend(changes.removed.iter().map(|name| format!("- {name}")));
+}
+
+fn window_table(switch: &SwitchPlan, lines: &mut Vec<String>) {
+    lines.push(format!(
+        "\n{} window\tin\tout\tarrives\topens\tcloses",
+        switch.name
+    ));
+    for window in &switch.windows {
+        let egress: Vec<_> = window.egress.iter().map(usize::to_string).collect();
+        lines.push(format!(
+            "{}\t{}\t{}\t{}\t{}\t{}",
+            window.stream,
+            window.ingress,
+            egress.join(","),
+            window.arrive,
+            window.open,
+            window.close
+        ));
+    }
+}

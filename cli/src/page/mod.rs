@@ -1,0 +1,76 @@
+//! The page of `--html`: one file with its style, its script and its data inside.
+
+mod data;
+
+use crate::failure::Failure;
+use crate::project::Project;
+use slotbar_plan::Plan;
+use slotbar_sim::Report;
+use slotbar_tools::OutputFile;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+const SCRIPTS: [&str; 5] = [
+    include_str!("common.js"),
+    include_str!("topology.js"),
+    include_str!("chart.js"),
+    include_str!("streams.js"),
+    include_str!("main.js"),
+];
+
+/// A plan's main figures, in words.
+pub fn summary(plan: &Plan) -> Vec<String> {
+    let mut lines = vec![format!(
+        "cycle {}, span {}, lower bound {}",
+        plan.cycle, plan.span, plan.lower_bound
+    )];
+    if let Some(wire) = &plan.bound_wire {
+        let excess = 100.0 * (plan.span - plan.lower_bound).0 as f64 / plan.lower_bound.0 as f64;
+        let verdict = match plan.shortest {
+            true => "no plan has a shorter span".into(),
+            false => format!("the span is {excess:.2} % over it"),
+        };
+        let cause = match plan.bound_streams.len() {
+            0 => format!("the wire {wire} sets"),
+            count => {
+                format!("{count} streams that all meet one another, most on the wire {wire}, set")
+            }
+        };
+        lines.push(format!("{cause} the bound, and {verdict}"));
+    }
+    lines.extend(plan.cycle_bound.map(|bound| {
+        format!("the cycle is the shortest that was found; none can be under {bound}")
+    }));
+    lines
+}
+
+/// A page that is begun, so that a wrong path is known before a long run.
+pub struct Page(OutputFile, PathBuf);
+
+impl Page {
+    pub fn create(path: &Path) -> Result<Self, Failure> {
+        Ok(Self(
+            OutputFile::create(path).map_err(Failure::writing(path))?,
+            path.into(),
+        ))
+    }
+
+    pub fn write(self, project: &Project, report: Option<&Report>) -> Result<(), Failure> {
+        let Self(mut file, path) = self;
+        let write = || -> io::Result<()> {
+            // Only `<` can end a script's text early, and in JSON it occurs only inside strings.
+            let data =
+                serde_json::to_string(&data::Data::new(project, report))?.replace('<', "\\u003c");
+            let (style, script) = (include_str!("page.css"), SCRIPTS.concat());
+            write!(
+                file,
+                include_str!("page.html"),
+                style = style,
+                data = data,
+                script = script
+            )?;
+            file.finish()
+        };
+        write().map_err(Failure::writing(&path))
+    }
+}

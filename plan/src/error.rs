@@ -1,0 +1,101 @@
+//! The reasons why a sound network may have no plan.
+
+use crate::units::Nanos;
+use std::fmt;
+
+/// Whether a plan is out of the question.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// There is proof that none exists.
+    Impossible,
+    /// The method found none.
+    NotFound,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Verdict::Impossible => "no plan can exist",
+            Verdict::NotFound => "no plan was found, though one may exist,",
+        })
+    }
+}
+
+fn mend(verdict: &Verdict, needed: &Option<Nanos>) -> String {
+    let cycle = match needed {
+        Some(needed) => format!("The streams fit into a cycle of {needed}; choose that or more"),
+        None => "No cycle was found that they fit into; leave less green".into(),
+    };
+    let search = match verdict {
+        Verdict::Impossible => "",
+        Verdict::NotFound => "try --method list with a higher --effort, ",
+    };
+    format!("{cycle}, {search}or give the streams of that wire fewer bytes or a higher `every`")
+}
+
+/// Why a sound network has no plan.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PlanError {
+    /// The streams need a longer cycle.
+    #[error(
+        "{verdict} for a cycle of {cycle}: the wire {wire} is the busiest, and needs {load} of each \
+         cycle. {}", mend(.verdict, .needed)
+    )]
+    #[non_exhaustive]
+    DoesNotFit {
+        /// Whether that is proved.
+        verdict: Verdict,
+        /// The file's cycle, or for `auto` the longest.
+        cycle: Nanos,
+        /// The wire in the way.
+        wire: String,
+        /// The shortest cycle that holds its streams and what must be left green.
+        load: Nanos,
+        /// A cycle for which there is a plan.
+        needed: Option<Nanos>,
+    },
+    /// A stream's path is too slow. No frame waits on its way, so no schedule can help.
+    #[error(
+        "no plan can exist: stream \"{stream}\" takes up to {latency} to reach its listeners, but its \
+         deadline is {deadline}; it needs a shorter path or a shorter frame"
+    )]
+    #[non_exhaustive]
+    Deadline {
+        /// The stream.
+        stream: String,
+        /// Its latency.
+        latency: Nanos,
+        /// Its deadline.
+        deadline: Nanos,
+    },
+    /// The streams that one must follow take longer than its period.
+    #[error(
+        "no plan can exist: stream \"{stream}\" must wait {wait} for those that it follows, but its \
+         period is {period}; lengthen the cycle, or raise its `every`"
+    )]
+    #[non_exhaustive]
+    Chain {
+        /// The stream.
+        stream: String,
+        /// The earliest that it could be sent.
+        wait: Nanos,
+        /// Its period.
+        period: Nanos,
+    },
+    /// An earlier plan cannot be kept.
+    #[error("{0}; plan afresh, without --keep")]
+    Keep(String),
+    /// The method does not apply to this network.
+    #[error("{0}; use --method list")]
+    Method(String),
+    /// The streams cross more wires than [`MAX_HOPS`](crate::MAX_HOPS).
+    #[error(
+        "the streams together cross more than {} wires, which is the limit; split the network",
+        crate::MAX_HOPS
+    )]
+    TooLarge,
+    /// The checker refused a plan.
+    #[error("the plan fails its check: {0}")]
+    Check(String),
+}

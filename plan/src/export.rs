@@ -1,0 +1,170 @@
+//! What the senders need of a plan: their send times as CSV, and `tc` lines for a Linux device.
+
+use crate::network::{Network, NodeId};
+use crate::result::Plan;
+use crate::units::Nanos;
+use std::io;
+
+/// taprio refuses an entry that is shorter than the shortest frame.
+const SHORTEST_ENTRY_NS: i64 = 84 * 80;
+
+/// The most entries that some versions of `tc` take, and the most that are written at all.
+const SAFE_ENTRIES: usize = 30;
+const MOST_FRAMES: i64 = 4096;
+
+/// A spreadsheet takes a cell that starts like a formula for one, unless an apostrophe comes first.
+fn as_text(name: &str) -> String {
+    let mark = if name.starts_with(['=', '+', '-', '@', '\'']) {
+        "'"
+    } else {
+        ""
+    };
+    format!("{mark}{name}")
+}
+
+/// Writes a row for each stream, by device and then by time.
+pub fn send_times(network: &Network, plan: &Plan, to: impl io::Write) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(to);
+    writer.write_record([
+        "device",
+        "stream",
+        "send_ns",
+        "period_ns",
+        "bytes",
+        "address",
+    ])?;
+    let mut streams: Vec<_> = network.streams.iter().zip(&plan.streams).collect();
+    streams.sort_by_key(|(stream, planned)| (stream.from, planned.send));
+    for (stream, planned) in streams {
+        writer.write_record([
+            as_text(&network.node(stream.from).name),
+            as_text(&stream.name),
+            planned.send.0.to_string(),
+            (plan.cycle * stream.every).0.to_string(),
+            stream.bytes.to_string(),
+            stream
+                .address
+                .map(|mac| mac.to_string())
+                .unwrap_or_default(),
+        ])?;
+    }
+    writer.flush()
+}
+
+/// When a device's wire is its streams', from start to end, and the period of that.
+fn openings(
+    network: &Network,
+    plan: &Plan,
+    device: NodeId,
+) -> Result<(Vec<(i64, i64)>, i64), String> {
+    let name = &network.node(device).name;
+    let own = || {
+        network
+            .streams
+            .iter()
+            .zip(&plan.streams)
+            .filter(|(stream, _)| stream.from == device)
+    };
+    let cycles = own().fold(1, |cycles, (stream, _)| {
+        num_integer::lcm(cycles, i64::from(stream.every))
+    });
+    match own()
+        .map(|(stream, _)| cycles / i64::from(stream.every))
+        .sum()
+    {
+        0 => return Err(format!("{name} sends no stream")),
+        ..=MOST_FRAMES => {}
+        frames => {
+            return Err(format!(
+                "{name} sends {frames} frames before they repeat, which is too many for taprio"
+            ));
+        }
+    }
+    let mut openings = Vec::new();
+    for (stream, planned) in own() {
+        let (first, end) = (
+            planned.send - network.margin,
+            planned.send + network.margin + Nanos::of_bytes(stream.bytes + 20),
+        );
+        let repeats = (0..cycles)
+            .step_by(stream.every as usize)
+            .map(|repeat| repeat * plan.cycle.0);
+        openings.extend(repeats.map(|shift| (first.0 + shift, end.0 + shift)));
+    }
+    openings.sort_unstable();
+    openings.dedup_by(|next, last| {
+        let joins = next.0 - last.1 < SHORTEST_ENTRY_NS;
+        if joins {
+            last.1 = next.1;
+        }
+        joins
+    });
+    Ok((openings, cycles * plan.cycle.0))
+}
+
+/// Shell lines that keep a Linux device's ordinary frames out of the times of its streams.
+pub fn tc_lines(
+    network: &Network,
+    plan: &Plan,
+    device: &str,
+    interface: &str,
+) -> Result<String, String> {
+    let node = network
+        .nodes
+        .iter()
+        .position(|node| node.name == device)
+        .map(NodeId);
+    let node = node
+        .filter(|&node| network.device(node).is_some())
+        .ok_or(format!("no device is named \"{device}\""))?;
+    if !(1..16).contains(&interface.len())
+        || !interface
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "._-".contains(c))
+    {
+        return Err(format!(
+            "\"{interface}\" is not the name of a network interface"
+        ));
+    }
+    let (openings, period) = openings(network, plan, node)?;
+    let base = openings[0].0;
+    let nexts = openings
+        .iter()
+        .skip(1)
+        .map(|opening| opening.0)
+        .chain([base + period]);
+    let mut entries = Vec::new();
+    for (&(from, until), next) in openings.iter().zip(nexts) {
+        let until = if next - until < SHORTEST_ENTRY_NS {
+            next
+        } else {
+            until
+        };
+        entries.push(format!("    sched-entry S 02 {} \\\n", until - from));
+        entries
+            .extend((until < next).then(|| format!("    sched-entry S 01 {} \\\n", next - until)));
+    }
+    let mut text = format!(
+        "# For {device}. UNTRIED: these lines follow the manuals of tc, and no kernel has loaded them.\n\
+         # CLOCK_TAI must keep the network's time. Send each stream with socket priority 6, and with SO_TXTIME\n\
+         # set to its send_ns plus a multiple of its period_ns.\n"
+    );
+    if entries.len() > SAFE_ENTRIES {
+        text += &format!(
+            "# Some versions of tc take only about {SAFE_ENTRIES} entries, and these are {}.\n",
+            entries.len()
+        );
+    }
+    text += &format!(
+        "tc qdisc replace dev {interface} parent root handle 100 taprio \\\n    \
+         num_tc 2 map 0 0 0 0 0 0 1 0 0 0 0 0 0 0 0 0 queues 1@0 1@1 base-time {base} \\\n{}    \
+         flags 0x1 txtime-delay 300000 clockid CLOCK_TAI\n",
+        entries.concat()
+    );
+    for queue in [1, 2] {
+        text += &format!(
+            "tc qdisc replace dev {interface} parent 100:{queue} etf clockid CLOCK_TAI delta 200000 offload skip_sock_check\n"
+        );
+    }
+    Ok(text)
+}

@@ -1,0 +1,68 @@
+//! Reads which streams must follow which, and refuses a circle.
+
+use super::Fault;
+use super::table::{Table, suggest};
+use crate::network::Stream;
+use std::collections::HashMap;
+
+pub(super) fn read(tables: &[Table], streams: &mut [Stream]) -> Result<(), Fault> {
+    let places: HashMap<_, _> = streams.iter().map(|s| s.name.clone()).zip(0..).collect();
+    for (index, table) in tables.iter().enumerate() {
+        for written in table.get("after").iter().flat_map(|written| written.list()) {
+            let name = written.text("\"setpoints\"")?;
+            let Some(&leader): Option<&usize> = places.get(name) else {
+                let mend = suggest(
+                    name,
+                    places.keys().map(String::as_str),
+                    "name a [[stream]]".into(),
+                );
+                return Err(written.fault(format!("no stream is named \"{name}\""), mend));
+            };
+            let (own, every) = (streams[index].every, streams[leader].every);
+            if !own.is_multiple_of(every) {
+                return Err(written.fault(
+                    format!("this stream has every = {own}, so {name} is not sent in each of its periods"),
+                    format!("give it every = {every}, or a multiple of that"),
+                ));
+            }
+            streams[index].after.push(leader);
+        }
+    }
+    let Some(circle) = circle(streams) else {
+        return Ok(());
+    };
+    let names: Vec<_> = circle
+        .iter()
+        .map(|&index| streams[index].name.as_str())
+        .collect();
+    let cause = format!(
+        "these streams wait for one another: {}",
+        names.join(" after ")
+    );
+    Err(tables[circle[0]]
+        .require("after", "")?
+        .fault(cause, "remove one \"after\""))
+}
+
+/// Streams of which each follows the next, with the first again at the end.
+fn circle(streams: &[Stream]) -> Option<Vec<usize>> {
+    let (mut entered, mut left) = (vec![false; streams.len()], vec![false; streams.len()]);
+    for first in 0..streams.len() {
+        let mut path = vec![first];
+        while let Some(&at) = path.last() {
+            entered[at] = true;
+            match streams[at].after.iter().find(|&&leader| !left[leader]) {
+                Some(&leader) if entered[leader] => {
+                    let circle = path.into_iter().skip_while(|&on| on != leader);
+                    return Some(circle.chain([leader]).collect());
+                }
+                Some(&leader) => path.push(leader),
+                None => {
+                    left[at] = true;
+                    path.pop();
+                }
+            }
+        }
+    }
+    None
+}

@@ -1,0 +1,106 @@
+//! How to plan: the method, the effort, and an earlier plan to keep.
+
+use crate::file::{FileError, read_text};
+use crate::network::Network;
+use crate::result::Plan;
+use serde::Deserialize;
+use std::path::Path;
+
+/// A way to choose the send times.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// List scheduling, with a search over orders.
+    #[default]
+    List,
+    /// Slots, by colouring the streams with the most conflicts first.
+    Greedy,
+    /// Slots, by always colouring the stream with the fewest colours left.
+    Dsatur,
+    /// As few slots as can be, for unicast streams through one full-duplex switch.
+    Bipartite,
+}
+
+/// How to plan.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The method.
+    pub method: Method,
+    /// How long the search may go on, as a multiple of the usual. It is counted in steps, so the plan
+    /// does not depend on the machine. With 0 it stops at the first plan that fits.
+    pub effort: f64,
+    /// A plan whose streams are to stay where they are.
+    pub keep: Option<Earlier>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::List,
+            effort: 1.0,
+            keep: None,
+        }
+    }
+}
+
+/// What is needed of a plan in order to keep it.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+pub struct Earlier {
+    pub(crate) cycle_ns: u32,
+    pub(crate) streams: Vec<EarlierStream>,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+pub(crate) struct EarlierStream {
+    pub name: String,
+    pub send_ns: i64,
+    pub fingerprint: Option<String>,
+}
+
+impl Earlier {
+    /// Reads the JSON of `slotbar plan`. A network file is taken too, and stands for its default plan.
+    pub fn load(path: &Path) -> Result<Self, FileError> {
+        let text = read_text(path)?;
+        let refuse = |cause: String| FileError(format!("{}: {cause}", path.display()));
+        if !text.trim_start().starts_with('{') && !text.trim().is_empty() {
+            let plan = crate::plan(&Network::parse(&text, path)?);
+            return Ok(Self::from(
+                &plan.map_err(|cause| refuse(cause.to_string()))?,
+            ));
+        }
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: u32,
+        }
+        let no_plan = |cause| {
+            refuse(format!(
+                "this is not the output of `slotbar plan --json`: {cause}"
+            ))
+        };
+        if serde_json::from_str::<Versioned>(&text)
+            .map_err(no_plan)?
+            .format
+            != 1
+        {
+            return Err(refuse(
+                "this version of slotbar reads plans of format 1 only".into(),
+            ));
+        }
+        serde_json::from_str(&text).map_err(no_plan)
+    }
+}
+
+impl From<&Plan> for Earlier {
+    fn from(plan: &Plan) -> Self {
+        let streams = plan.streams.iter().map(|stream| EarlierStream {
+            name: stream.name.clone(),
+            send_ns: stream.send.0,
+            fingerprint: Some(stream.fingerprint.clone()),
+        });
+        Self {
+            cycle_ns: plan.cycle.0 as u32,
+            streams: streams.collect(),
+        }
+    }
+}

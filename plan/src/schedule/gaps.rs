@@ -1,0 +1,210 @@
+//! The gaps that send times leave on a wire, and moves that make them longer.
+
+use super::problem::Problem;
+use num_integer::{gcd, lcm};
+
+/// With more repetitions than this on a wire, they are all laid over one cycle. The gaps that are
+/// then left are there in every cycle.
+const MOST_UNROLLED: i64 = 16_384;
+
+/// The start and end of each gap between `stretches`, which repeat after `period`.
+fn between(mut stretches: Vec<(i64, i64)>, period: i64) -> Vec<(i64, i64)> {
+    for stretch in &mut stretches {
+        let start = stretch.0.rem_euclid(period);
+        *stretch = (start, start + stretch.1 - stretch.0);
+    }
+    stretches.sort_unstable();
+    let Some(&(first, _)) = stretches.first() else {
+        return Vec::new();
+    };
+    let mut end = stretches
+        .iter()
+        .fold(stretches[0].1, |end, stretch| end.max(stretch.1 - period));
+    let later = stretches[1..].iter().copied().chain([(first + period, 0)]);
+    let gaps = later.map(|(from, until)| {
+        let gap = (end, from.max(end));
+        end = end.max(until);
+        gap
+    });
+    gaps.collect()
+}
+
+/// After how many cycles a wire's holds repeat, and the lengths of the gaps between them.
+pub(super) fn on_wire(
+    problem: &Problem,
+    sends: &[i64],
+    cycle: i64,
+    wire: usize,
+) -> (i64, Vec<i64>) {
+    let users = problem.users(wire);
+    let mut cycles = users.clone().fold(1, |cycles, (_, job, _)| {
+        if job.every == 1 {
+            cycles
+        } else {
+            lcm(cycles, job.every)
+        }
+    });
+    if users
+        .clone()
+        .map(|(_, job, _)| cycles / job.every)
+        .sum::<i64>()
+        > MOST_UNROLLED
+    {
+        cycles = 1;
+    }
+    let stretches = users.flat_map(|(index, job, hold)| {
+        let repeats = (0..cycles)
+            .step_by(job.every as usize)
+            .map(move |repeat| sends[index] + repeat * cycle);
+        repeats.map(move |send| (send + hold.from, send + hold.until))
+    });
+    let gaps = between(stretches.collect(), cycles * cycle);
+    (
+        cycles,
+        gaps.into_iter().map(|(from, until)| until - from).collect(),
+    )
+}
+
+/// By how much the wires' longest gaps are shorter than they must be, in all.
+pub(super) fn shortfall(problem: &Problem, sends: &[i64], cycle: i64) -> i64 {
+    let demanding = problem
+        .used_wires()
+        .filter(|&wire| problem.wires[wire].green > 0);
+    let missing = demanding.map(|wire| {
+        let longest = on_wire(problem, sends, cycle, wire).1.into_iter().max();
+        (problem.wires[wire].green - longest.unwrap_or(0)).max(0)
+    });
+    missing.sum()
+}
+
+/// The stretches of the cycle that starts at `base` in which the job can be sent, as first and last
+/// time, if it is to end by `span`.
+fn openings(
+    problem: &Problem,
+    sends: &[i64],
+    cycle: i64,
+    index: usize,
+    base: i64,
+    span: i64,
+) -> Vec<(i64, i64)> {
+    let job = &problem.jobs[index];
+    let allowed = problem.allowed(index, cycle, |other| Some(sends[other]));
+    let mut first = allowed.start.max(base + job.earliest);
+    let last = (allowed.end - 1).min(base + (cycle - 1).min(span - job.finish));
+    let mut barred = Vec::new();
+    for own in &job.holds {
+        for (other, neighbour, hold) in problem.users(own.wire).filter(|user| user.0 != index) {
+            let grid = gcd(job.every, neighbour.every) * cycle;
+            let (width, end) = (
+                own.length() + hold.length(),
+                sends[other] + hold.until - own.from,
+            );
+            let ends = (first + 1 + (end - first - 1).rem_euclid(grid)..last + width)
+                .step_by(grid as usize);
+            barred.extend(ends.map(|end| (end - width, end)));
+        }
+    }
+    barred.sort_unstable();
+    let mut openings = Vec::new();
+    for (after, before) in barred.into_iter().chain([(last, last)]) {
+        if after >= first {
+            openings.push((first, after));
+        }
+        first = first.max(before);
+    }
+    openings
+}
+
+/// The longest gap that the other jobs leave on a wire in every cycle, and the length of the next longest.
+fn without(
+    problem: &Problem,
+    sends: &[i64],
+    cycle: i64,
+    wire: usize,
+    index: usize,
+) -> Option<((i64, i64), i64)> {
+    let others = problem.users(wire).filter(|user| user.0 != index);
+    let stretches =
+        others.map(|(other, _, hold)| (sends[other] + hold.from, sends[other] + hold.until));
+    let mut gaps = between(stretches.collect(), cycle);
+    let length = |gap: &(i64, i64)| gap.1 - gap.0;
+    let longest = gaps.swap_remove((0..gaps.len()).max_by_key(|&place| length(&gaps[place]))?);
+    Some((longest, gaps.iter().map(length).max().unwrap_or(0)))
+}
+
+/// The time for one job at which the longest gaps of its wires are longest in all.
+fn best_send(problem: &Problem, sends: &[i64], cycle: i64, index: usize, span: i64) -> i64 {
+    let holds = problem.jobs[index].holds.iter();
+    let around: Vec<_> = holds
+        .filter_map(|hold| Some((hold, without(problem, sends, cycle, hold.wire, index)?)))
+        .collect();
+    // First what the wires lack of their green gaps, and then the gaps themselves.
+    let score = |send: i64| {
+        around
+            .iter()
+            .fold((0, 0), |(lack, sum), &(hold, ((from, until), second))| {
+                let before = (send + hold.from - from).rem_euclid(cycle);
+                let (whole, end) = (until - from, before + hold.length());
+                let longest = second.max(match before < whole {
+                    true => (before - (end - cycle).max(0)).max(whole - end),
+                    false => whole - (end - cycle).max(0),
+                });
+                (
+                    lack + (longest - problem.wires[hold.wire].green).min(0),
+                    sum + longest,
+                )
+            })
+    };
+    let openings = openings(
+        problem,
+        sends,
+        cycle,
+        index,
+        sends[index] / cycle * cycle,
+        span,
+    );
+    let mut best = (score(sends[index]), sends[index]);
+    for &(first, last) in &openings {
+        // Within an opening, the score turns only where a hold touches an end of a longest gap.
+        let turns = around
+            .iter()
+            .flat_map(|&(hold, ((from, until), _))| [from - hold.from, until - hold.until]);
+        let turns = turns
+            .map(|time| first + (time - first).rem_euclid(cycle))
+            .filter(|&send| send < last);
+        for send in turns.chain([first, last]) {
+            let score = score(send);
+            if score > best.0 {
+                best = (score, send);
+            }
+        }
+    }
+    best.1
+}
+
+/// Moves jobs within their cycles, one at a time, to lengthen the wires' longest gaps. The span does
+/// not grow. It looks at about `steps` holds.
+pub(super) fn lengthen(problem: &Problem, sends: &mut [i64], cycle: i64, mut steps: u64) {
+    let span = problem.span(sends, cycle);
+    let mut order: Vec<_> = (0..sends.len())
+        .filter(|&index| problem.jobs[index].fixed.is_none())
+        .collect();
+    loop {
+        let mut moved = false;
+        order.sort_by_key(|&index| std::cmp::Reverse(sends[index] % cycle));
+        for &index in &order {
+            let holds = problem.jobs[index].holds.iter();
+            let cost = holds
+                .map(|hold| problem.wires[hold.wire].users.len() as u64)
+                .sum();
+            let Some(left) = steps.checked_sub(cost) else {
+                return;
+            };
+            let send = best_send(problem, sends, cycle, index, span);
+            (steps, moved, sends[index]) = (left, moved || send != sends[index], send);
+        }
+        if !moved {
+            return;
+        }
+    }
+}

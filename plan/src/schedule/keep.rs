@@ -1,0 +1,108 @@
+//! Keeps the streams of an earlier plan where they are.
+
+use super::problem::Problem;
+use super::timeline::Timeline;
+use crate::error::PlanError;
+use crate::network::{Network, Stream};
+use crate::options::Earlier;
+use crate::result::Changes;
+use crate::units::Nanos;
+use std::collections::{HashMap, HashSet};
+
+/// Stored plans hold this, so it must stay as it is.
+pub(super) fn fingerprint(network: &Network, stream: &Stream) -> String {
+    let mut listeners: Vec<_> = stream
+        .to
+        .iter()
+        .map(|&node| network.node(node).name.as_str())
+        .collect();
+    let mut leaders: Vec<_> = stream
+        .after
+        .iter()
+        .map(|&leader| network.streams[leader].name.as_str())
+        .collect();
+    listeners.sort_unstable();
+    leaders.sort_unstable();
+    let sender = &network.node(stream.from).name;
+    let text = format!(
+        "{sender}\n{}\n{}\n{} {}",
+        listeners.join("\t"),
+        leaders.join("\t"),
+        stream.bytes,
+        stream.every
+    );
+    format!("{:08x}", crc32fast::hash(text.as_bytes()))
+}
+
+/// Fixes each job that can stay. One that is unchanged must be able to.
+pub(super) fn fix(
+    network: &Network,
+    earlier: &Earlier,
+    problem: &mut Problem,
+) -> Result<Changes, PlanError> {
+    let cycle = i64::from(earlier.cycle_ns);
+    let range = crate::switch_timing::cycles(network);
+    if network.cycle.is_some_and(|own| own.0 != cycle)
+        || !(range.min..=range.max).contains(&Nanos(cycle))
+    {
+        return Err(PlanError::Keep(format!(
+            "the earlier plan has another cycle, {}",
+            Nanos(cycle)
+        )));
+    }
+    let old: HashMap<_, _> = earlier
+        .streams
+        .iter()
+        .map(|stream| (&stream.name, stream))
+        .collect();
+    let (mut changes, mut known) = (Changes::default(), Vec::new());
+    for (index, stream) in network.streams.iter().enumerate() {
+        match old.get(&stream.name) {
+            Some(old) => {
+                let changed = old
+                    .fingerprint
+                    .as_ref()
+                    .is_some_and(|old| *old != fingerprint(network, stream));
+                known.push((changed, stream.every, old.send_ns, index));
+            }
+            None => changes.added.push(stream.name.clone()),
+        }
+    }
+    known.sort_unstable();
+    let (mut timeline, mut sends) = (
+        Timeline::new(problem, cycle),
+        vec![None; problem.jobs.len()],
+    );
+    let releases = problem.releases();
+    for (changed, _, send, index) in known {
+        let (job, name) = (&problem.jobs[index], &network.streams[index].name);
+        // A stream that now follows a new one stays only if there is time for that one before it.
+        let in_order = send >= releases[index]
+            && problem
+                .allowed(index, cycle, |other| sends[other])
+                .contains(&send);
+        if in_order && send % cycle >= job.earliest && timeline.admits(job, send) {
+            timeline.add(job, send);
+            (sends[index], changes.kept) = (Some(send), changes.kept + 1);
+        } else if changed {
+            changes.moved.push(name.clone());
+        } else {
+            return Err(PlanError::Keep(format!(
+                "stream \"{name}\" no longer fits at {}, as the margin, the cables or the switches have changed",
+                Nanos(send)
+            )));
+        }
+    }
+    problem
+        .jobs
+        .iter_mut()
+        .zip(sends)
+        .for_each(|(job, send)| job.fixed = send);
+    let present: HashSet<_> = network.streams.iter().map(|stream| &stream.name).collect();
+    let names = earlier.streams.iter().map(|stream| &stream.name);
+    changes.removed = names
+        .filter(|name| !present.contains(name))
+        .cloned()
+        .collect();
+    Ok(changes)
+}
