@@ -102,3 +102,61 @@ impl<T: Read + Write> Link<T> {
         Err(io::ErrorKind::TimedOut.into())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    /// A line that takes anything, and falls silent after these bytes.
+    struct Line(VecDeque<u8>);
+
+    impl Read for Line {
+        fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+            bytes[0] = self.0.pop_front().ok_or(io::ErrorKind::TimedOut)?;
+            Ok(1)
+        }
+    }
+
+    impl Write for Line {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    fn reply(address: u16, value: u16) -> Vec<u8> {
+        let bytes = [&[REPLY][..], &value.to_le_bytes()].concat();
+        let bits = bytes
+            .iter()
+            .flat_map(|byte| (0..8).map(move |bit| u16::from(byte >> bit & 1)));
+        let crc = bits.fold(address, |crc, bit| {
+            (crc >> 1) ^ (((crc ^ bit) & 1) * 0x8408)
+        });
+        [bytes, crc.to_le_bytes().into()].concat()
+    }
+
+    fn read(address: u16, bytes: Vec<u8>) -> Option<Vec<u16>> {
+        Link::new(Line(bytes.into()))
+            .exchange(&[(address, None)])
+            .ok()
+    }
+
+    proptest! {
+        #[test]
+        fn a_reply_is_found_behind_noise_and_a_wrong_one_never_taken(
+            address: u16, other: u16, value: u16, flipped in 0_usize..40,
+            noise in prop::collection::vec((0_u8..).prop_filter("a marker", |&byte| byte != REPLY), 0..200),
+        ) {
+            let good = reply(address, value);
+            prop_assert_eq!(read(address, [noise, good.clone()].concat()), Some(vec![value]));
+            prop_assert_eq!(read(other, good.clone()).is_some(), other == address);
+            let mut garbled = good;
+            garbled[flipped / 8] ^= 1 << (flipped % 8);
+            prop_assert_eq!(read(address, garbled), None);
+        }
+    }
+}

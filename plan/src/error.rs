@@ -40,7 +40,9 @@ pub enum PlanError {
     /// The streams need a longer cycle.
     #[error(
         "{verdict} for a cycle of {cycle}: the wire {wire} is the busiest, and needs {load} of each \
-         cycle. {}", mend(.verdict, .needed)
+         cycle{}. {}",
+        if .load <= .cycle { ", but the streams also meet elsewhere" } else { "" },
+        mend(.verdict, .needed)
     )]
     #[non_exhaustive]
     DoesNotFit {

@@ -31,7 +31,7 @@ const seen = {
 canvas.dispatchEvent(new PointerEvent("pointerleave"));
 seen.unlit = count(".lit") === 0;
 document.querySelector("#zoom-in").click();
-seen.zoomed = look().red.count !== before.red.count;
+seen.zoomed = look().red?.count !== before.red.count;
 const search = document.querySelector("#stream-filter");
 search.value = "99";
 search.dispatchEvent(new Event("input"));

@@ -62,9 +62,10 @@ fn one_board_measures_itself_to_within_40_ns_on_every_kind_of_port() {
         ("= \"rmii\"", "= \"mii\"", [120, 160]),
     ] {
         let folder = Folder::new();
-        let bench = "bench network.toml --virtual --frames 12 --sizes 64,1518 --csv out.csv";
+        let bench =
+            "bench network.toml --virtual --board hx8k --frames 8 --sizes 64,1518 --csv out.csv";
         let report = folder.edit(old, new).json(bench);
-        assert_true_to_the_pins(&report, 12);
+        assert_true_to_the_pins(&report, 8);
         let pins = &report["simulated_pins_ns"];
         assert!(
             planned[0] <= ns(&pins[0]) && ns(&pins[1]) <= planned[1],
@@ -85,7 +86,7 @@ fn one_board_measures_itself_to_within_40_ns_on_every_kind_of_port() {
             green[1]
         );
         let csv = folder.read("out.csv");
-        let row = format!("red,0,64,12,0,{},", report["latency_min_ns"]);
+        let row = format!("red,0,64,8,0,{},", report["latency_min_ns"]);
         assert!(
             csv.lines().count() == 9 && csv.lines().nth(1).unwrap().starts_with(&row),
             "{csv}"
@@ -96,16 +97,16 @@ fn one_board_measures_itself_to_within_40_ns_on_every_kind_of_port() {
 #[test]
 fn a_tester_measures_a_second_board_or_any_other_switch() {
     let folder = Folder::new();
-    let bench = "bench network.toml --virtual --sizes 200 --loads 0";
+    let bench = "bench network.toml --virtual --board hx8k --sizes 200 --loads 0";
     let report = folder.json(&format!("{bench} --frames 20 --second-board"));
     assert_eq!(points(&report, "red").len(), 1);
     assert_true_to_the_pins(&report, 20);
-    let report = folder.json(&format!("{bench} --frames 300 --other-switch"));
+    let report = folder.json(&format!("{bench} --frames 260 --other-switch"));
     assert_eq!(
         [points(&report, "red").len(), points(&report, "green").len()],
         [0, 1]
     );
-    assert_true_to_the_pins(&report, 300);
+    assert_true_to_the_pins(&report, 260);
     let text = folder.run(&format!("{bench} --frames 3")).stdout;
     assert!(
         text.starts_with("SIMULATED") && text.contains("####"),

@@ -4,6 +4,7 @@ use crate::Folder;
 use crate::board::Boards;
 use crate::errors::assert_fails;
 use crate::networks::{folder_with, line};
+use serde_json::Value;
 use serialport::{SerialPort, TTYPort};
 use std::io::{Read, Write};
 use std::sync::atomic::{AtomicBool, Ordering};

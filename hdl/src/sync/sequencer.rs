@@ -78,6 +78,8 @@ impl Sequencer {
     }
 }
 
+// The outer conditions choose the operation, and the inner ones belong to it.
+#[allow(clippy::collapsible_if)]
 impl Logic for Sequencer {
     #[hdl_gen]
     fn update(&mut self) {

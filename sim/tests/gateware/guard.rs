@@ -29,7 +29,8 @@ fn planned(interface: &str, ports: usize, cycle_ns: u64, streams: &[&str]) -> Pl
         text += &format!("[[stream]]\nname = 'f{i}'\nfrom = 'a'\nto = 'b'\n{settings}\n");
     }
     let network = Network::parse(&text, "guard.toml".as_ref()).unwrap();
-    let switch = slotbar_plan::plan(&network).unwrap().switches.remove(0);
+    let plan = slotbar_plan::plan(&network).unwrap();
+    let switch = plan.switches[0].clone();
     let mut schedule = crate::bench::schedule(cycle_ns, ports);
     for w in &switch.windows {
         let (arrive_ns, tolerance_ns) = (w.arrive.0 as u64, w.tolerance.0 as u64);
@@ -38,7 +39,7 @@ fn planned(interface: &str, ports: usize, cycle_ns: u64, streams: &[&str]) -> Pl
     }
     schedule.largest_green_bytes = switch.ports.iter().map(|p| p.largest_green_bytes).collect();
     Planned {
-        hardware: slotbar_sim::configure(&network, &switch, Size::Ecp5)
+        hardware: slotbar_sim::configure(&network, &plan, &switch, Size::Ecp5)
             .unwrap()
             .0,
         schedule,

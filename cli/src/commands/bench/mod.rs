@@ -6,7 +6,7 @@ use crate::failure::{Failure, Status};
 use crate::print;
 use crate::project::{Project, Source};
 use output::Outcome;
-use slotbar_hdl::Size;
+use slotbar_boards::Board;
 use slotbar_host::bench::{self, Cabling, Colour, LARGEST_BYTES, Results, Subject, Sweep};
 use slotbar_host::{Connection, Error};
 use slotbar_sim::board::VirtualBench;
@@ -31,6 +31,9 @@ pub struct Arguments {
     /// Use virtual boards, with the ports and PHYs of that switch
     #[arg(long = "virtual")]
     simulated: bool,
+    /// With --virtual: the board whose memory sizes to take
+    #[arg(long, default_value = "colorlight-i5", conflicts_with = "port")]
+    board: String,
     /// Measure a second slotbar board, which afterwards gets the plan of NET. With --virtual, PORT is left out
     #[arg(long, value_name = "PORT", num_args = 0..=1, default_missing_value = "")]
     second_board: Option<String>,
@@ -144,7 +147,10 @@ fn measure(
 
 fn measure_virtual(arguments: &Arguments, project: &Project) -> Result<Outcome, Failure> {
     let node = project.switch(arguments.switch.as_deref())?.node;
-    let (hardware, _) = project.gateware(arguments.switch.as_deref(), Size::Ecp5)?;
+    let (hardware, _) = project.gateware(
+        arguments.switch.as_deref(),
+        Board::named(&arguments.board)?.size(),
+    )?;
     let mut boards = vec![hardware.tester()];
     // A board whose table does not run is a plain switch, and stands in for another maker's.
     boards.extend(
