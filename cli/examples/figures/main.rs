@@ -138,14 +138,14 @@ fn print_builds() -> Outcome<()> {
          clock | slowest crossing | setup, hold, output |\n|---|---|---|---|---|---|---|---|---|---|"
     );
     for (board, example) in [
-        ("ulx3s-85f", RMII),
-        ("colorlight-i5", MII),
-        ("hx8k", TESTER),
-        ("ulx3s-12f", RMII),
+        ("hx8k", RMII),
         ("hx8k", SHARED),
+        ("hx8k", TESTER),
         ("colorlight-i5", RMII),
         ("colorlight-i5", SHARED),
-        ("hx8k", RMII),
+        ("colorlight-i5", MII),
+        ("ulx3s-12f", RMII),
+        ("ulx3s-85f", RMII),
     ] {
         println!("{}", build_row(board, example)?);
     }

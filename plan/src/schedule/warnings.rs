@@ -29,7 +29,7 @@ pub(super) fn of_ports(
         for (end, plan) in network.ends(switch.node).zip(&switch.ports) {
             let name = network.end_name(end);
             match plan.largest_green_bytes {
-                MAX_FRAME_BYTES => {}
+                bytes if bytes >= network.green_bytes.unwrap_or(MAX_FRAME_BYTES) => {}
                 0 => gaps.push(format!(
                     "{name} has no green gap that an ordinary frame fits, so all are dropped there; \
                      lengthen the cycle"
