@@ -125,7 +125,8 @@ impl Family {
     pub fn toolchain(self) -> Toolchain {
         match self {
             Family::Ice40 => Toolchain {
-                synthesis: "synth_ice40",
+                // Eight cells share a clock enable, so one that few registers use makes a full chip hard to place.
+                synthesis: "synth_ice40 -dffe_min_ce_use 4",
                 place_and_route: Program::NextpnrIce40,
                 constraints_option: "--pcf",
                 constraints_file: "slotbar.pcf",

@@ -158,6 +158,11 @@ impl Hardware {
         }
     }
 
+    /// Whether it has the logic that finds a scheduled frame that came twice.
+    pub(crate) fn finds_copies(&self) -> bool {
+        self.size == Size::Ecp5
+    }
+
     /// How many stations the address table holds.
     pub fn stations(&self) -> usize {
         match self.size {

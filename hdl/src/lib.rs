@@ -47,7 +47,7 @@ mod time;
 
 pub use export::verilog;
 pub use hardware::{Error, Hardware, PortKind, Size};
-pub use image::{Image, Station};
+pub use image::{Image, Slot, Station};
 pub use management::counter::Counter;
 pub use management::map::{Register, VERSION};
 pub use management::uart::HURRIED_BIT_CLOCKS;
@@ -55,3 +55,4 @@ pub use native::Native;
 pub use phy::LinkState;
 pub use pins::{Inputs, Outputs, PortInputs, PortOutputs};
 pub use schedule::{Schedule, Synchronisation, Window};
+pub use time::{Mishap, WindowFault};

@@ -16,10 +16,12 @@ pub struct Window {
     pub bytes: u32,
     /// Its period, in cycles.
     pub every: u32,
+    /// The destination address of its frames. With none, it takes any frame.
+    pub destination: Option<[u8; 6]>,
 }
 
 impl Window {
-    /// Makes a window from its fields.
+    /// Makes a window that takes any frame.
     pub fn new(
         ingress: usize,
         egress: Vec<usize>,
@@ -35,6 +37,7 @@ impl Window {
             tolerance_ns,
             bytes,
             every,
+            destination: None,
         }
     }
 }

@@ -1,11 +1,12 @@
 //! The whole switch: wires only, but for the state of the links.
 
-use crate::crossing::{Packer, Sampler, Stages, Synchroniser};
+use crate::crossing::{Heartbeat, Packer, Sampler, Stages, Synchroniser};
 use crate::green::Bridge;
 use crate::hardware::Hardware;
 use crate::image::Image;
 use crate::management::bus::{Bus, Reply, Request};
 use crate::management::control::Control;
+use crate::management::counter::Events;
 use crate::management::counters::Counters;
 use crate::management::serial::{SerialReplies, SerialRequests};
 use crate::parts::{Symbol, build, constant, several, zero};
@@ -41,7 +42,8 @@ pub(crate) struct Switch {
     pub egress_phase: Vec<Signal<Out, Bits<2>>>,
     in_reset: DFF<Bit>,
     link_here: Synchroniser<Bits<8>>,
-    /// The ports that are in use: their link is up and the switch is out of reset.
+    heartbeat: Heartbeat,
+    /// The ports that are in use: their link is up, their clocks run and the switch is out of reset.
     links: DFF<Bits<8>>,
     ingresses: Vec<Ingress>,
     samplers: Vec<Sampler>,
@@ -61,6 +63,8 @@ pub(crate) struct Switch {
     clearance: Signal<Local, Clearance>,
     status: Signal<Local, EgressStatus>,
     ready: Signal<Local, Bits<8>>,
+    events: Signal<Local, Events>,
+    access: Signal<Local, Request>,
     link_states: Signal<Local, Bits<32>>,
     unmanaged: Constant<ManagementPins>,
     all_ports: Constant<Bits<8>>,
@@ -82,13 +86,14 @@ impl Switch {
             samplers: (0..ports).map(|_| Sampler::new(kind)).collect(),
             packers: (0..ports).map(|_| Packer::new(kind)).collect(),
             egresses: (0..ports).map(|port| Egress::new(hardware, port)).collect(),
-            crossbar: Crossbar::new(ports), timetable: Timetable::new(hardware, image.table()),
+            crossbar: Crossbar::new(ports), timetable: Timetable::new(hardware, image),
+            heartbeat: Heartbeat::new(hardware),
             bridge: Bridge::new(hardware, image.stations()),
             control: Control::new(hardware, image), counters: Counters::new(hardware),
             sync: SyncUnit::new(hardware, image.sync_settings()),
             all_ports: constant(hardware.port_mask());
             clock, reset, uart_rx, uart_tx, cycle_start, request, reply, link_up, in_reset, links,
-            hurry, mdio, management, in_use, link_states, requests, replies, clearance, locked, status, ready);
+            hurry, mdio, management, in_use, link_states, requests, replies, clearance, locked, status, ready, events, access);
         switch.connect_all();
         switch
     }
@@ -101,10 +106,12 @@ impl Logic for Switch {
             self, clock, in_reset, link_here, links, timetable, bridge, sync
         );
         clock!(self, clock, bus, control, counters, requests, replies);
+        clock!(self, clock, heartbeat);
         self.in_reset.d.next = self.reset.val();
         self.link_here.foreign.next = self.link_up.val() & self.all_ports.val();
-        self.links.d.next = self.link_here.settled.val();
+        self.links.d.next = self.link_here.settled.val() & self.heartbeat.alive.val();
         self.link_states.next = 0.into();
+        self.in_use.next = 0.into();
         self.management.next = self.unmanaged.val();
         for i in 0..self.manager.len() {
             self.manager[i].clock.next = self.clock.val();
@@ -113,12 +120,13 @@ impl Logic for Switch {
             self.manager[i].mdio.next = self.mdio.val();
             self.management.next = self.manager[i].pins.val();
             self.link_states.next = self.manager[i].states.val();
-            self.links.d.next = self.manager[i].links.val();
+            self.in_use.next = self.manager[i].links.val();
+            self.links.d.next = self.manager[i].links.val() & self.heartbeat.alive.val();
         }
         if self.in_reset.q.val() {
             self.links.d.next = 0.into();
         }
-        self.in_use.next = self.links.q.val();
+
         for i in 0..self.tester.len() {
             self.tester[i].clock.next = self.clock.val();
             self.tester[i].reset.next = self.in_reset.q.val();
@@ -142,7 +150,10 @@ impl Logic for Switch {
             self.ingresses[i].pins.next = self.rx[i].val();
             self.ingresses[i].enable.next = self.links.q.val().get_bit(i);
             self.ingresses[i].armed.next = self.timetable.armed[i].val();
+            self.heartbeat.rx_clock[i].next = self.rx_clock[i].val();
+            self.heartbeat.tx_clock[i].next = self.tx_clock[i].val();
             self.samplers[i].clock.next = self.clock.val();
+            self.samplers[i].enable.next = self.links.q.val().get_bit(i);
             self.samplers[i].view.next = self.ingresses[i].view.val();
             self.samplers[i].active.next = self.ingresses[i].active.val();
             self.samplers[i].marked.next = self.ingresses[i].marked.val();
@@ -171,7 +182,11 @@ impl Logic for Switch {
             self.bridge.red[i].next = self.samplers[i].red.val();
             self.bridge.clearances[i].next = self.clearance.val();
             self.bridge.largest_bytes[i].next = self.control.largest_bytes[i].val();
-            self.counters.events[i].next = self.bridge.events[i].val();
+            self.bridge.strays[i].next = self.timetable.strays[i].val();
+            self.timetable.headings[i].next = self.bridge.headings[i].val();
+            self.events.next = self.bridge.events[i].val();
+            self.timetable.doubled[i].next = self.events.val().red_doubled;
+            self.counters.events[i].next = self.events.val();
             self.ingress_red[i].next = self.timetable.armed[i].val();
             self.egress_phase[i].next = self.clearance.val().phase;
         }
@@ -180,6 +195,9 @@ impl Logic for Switch {
         self.sync.period_ns.next = self.timetable.choice.val().period_ns;
         self.timetable.coarse_time.next = self.sync.coarse_time.val();
         self.control.choice.next = self.timetable.choice.val();
+        self.access.next = self.bus.requests[0].val();
+        self.timetable.journal_address.next = self.access.val().address;
+        self.control.journal.next = self.timetable.journal_data.val();
         self.control.link_states.next = self.link_states.val();
         self.requests.hurry.next = self.hurry.val();
         self.replies.address.next = self.requests.request.val().address;

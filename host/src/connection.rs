@@ -113,18 +113,16 @@ impl Connection {
             let words = self.read_words(upper.clone().chain(addresses.clone()))?;
             let (before, words) = words.split_at(upper.count());
             if words.ends_with(before) {
-                return Ok(words
-                    .iter()
-                    .rfold(0, |value, &word| value << 16 | u64::from(word)));
+                return Ok(Register::join(words));
             }
         }
     }
 
     pub(crate) fn write(&mut self, values: &[(Register, u64)]) -> Result<(), Error> {
-        let words = |&(register, value): &(Register, u64)| {
-            (0..register.words())
-                .map(move |word| (register.address() + word, (value >> (16 * word)) as u16))
-        };
-        self.write_words(values.iter().flat_map(words))
+        self.write_words(
+            values
+                .iter()
+                .flat_map(|&(register, value)| register.split(value)),
+        )
     }
 }

@@ -6,10 +6,12 @@ mod connection;
 mod link;
 mod load;
 mod status;
+mod windows;
 
 pub use connection::Connection;
 pub use load::{Change, load};
 pub use status::{PortStatus, StationStatus, Status};
+pub use windows::WindowStatus;
 
 /// Why a board could not do what was asked.
 #[derive(Debug, thiserror::Error)]

@@ -59,7 +59,11 @@ impl<'a> Job<'a> {
             }
         }
         let spare = 1 - board.read(Register::RunningBank)?;
-        let table = image.table_writes(spare as u16);
+        let mut table = image.table_writes(spare as u16);
+        if board.read(Register::CheckedWindows)? == 0 {
+            // A bitstream that compares no destinations has no fourth word in an entry.
+            table.retain(|(address, _)| address % 4 != 3);
+        }
         board.write_words(table.iter().copied())?;
         let found = board.read_words(table.iter().map(|&(address, _)| address))?;
         if !found.iter().eq(table.iter().map(|(_, value)| value)) {
@@ -91,7 +95,7 @@ impl<'a> Job<'a> {
 
     fn wanted(&self, register: Register) -> u64 {
         let words = (0..register.words()).map(|word| self.settings[&(register.address() + word)]);
-        words.rfold(0, |value, word| value << 16 | u64::from(word))
+        Register::join(&words.collect::<Vec<_>>())
     }
 
     fn now_ns(&mut self) -> Result<i64, Error> {
@@ -172,8 +176,8 @@ fn swap(jobs: &mut [&mut Job]) -> Result<i64, Error> {
     let periods = jobs
         .iter()
         .flat_map(|job| [job.old_period_ns, job.wanted(Register::Period) as i64]);
-    let common_ns = periods.fold(1, |common, period| {
-        num_integer::lcm(common, period).min(2 * LONGEST_WAIT_NS)
+    let common_ns = periods.fold(1, |common: i64, period| {
+        num_integer::lcm(i128::from(common), period.into()).min((2 * LONGEST_WAIT_NS).into()) as i64
     });
     let longest_ns = jobs.iter().map(|job| job.old_period_ns).max().unwrap_or(0);
     if jobs.is_empty() || common_ns > LONGEST_WAIT_NS {

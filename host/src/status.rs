@@ -1,6 +1,6 @@
 //! What a board says of itself. Serialised, this is the JSON of `slotbar status`.
 
-use crate::{Connection, Error};
+use crate::{Connection, Error, WindowStatus};
 use serde::Serialize;
 use slotbar_hdl::{Counter, LinkState, Register, Station};
 use std::collections::BTreeMap;
@@ -30,6 +30,8 @@ pub struct Status {
     pub bank: u16,
     /// Every port that has pins.
     pub ports: Vec<PortStatus>,
+    /// The last windows that went wrong.
+    pub windows: Vec<WindowStatus>,
     /// The address table.
     pub stations: Vec<StationStatus>,
 }
@@ -132,8 +134,20 @@ impl Connection {
     /// Reads the board's links, clock, counters and addresses.
     pub fn status(&mut self) -> Result<Status, Error> {
         let mut ports = Vec::new();
-        for (port, state) in self.link_states()?.into_iter().enumerate() {
-            let (link, advice) = describe(state);
+        let (before, in_use, states) = (
+            self.link_states()?,
+            self.read(Register::Links)?,
+            self.link_states()?,
+        );
+        for (port, state) in states.into_iter().enumerate() {
+            let (link, advice) =
+                match [before[port], state] == [LinkState::Up; 2] && in_use >> port & 1 == 0 {
+                    true => (
+                        "no_clock",
+                        "the PHY has a link, but no clock comes from it; check that wire",
+                    ),
+                    false => describe(state),
+                };
             let counters = if port < self.hardware().ports() {
                 self.counters(port)?
             } else {
@@ -155,7 +169,9 @@ impl Connection {
             is_static: station.is_static,
         });
         let upstream = self.read(Register::Upstream)?;
+        let bank = self.read(Register::RunningBank)? as u16;
         Ok(Status {
+            windows: self.faulty_windows(bank)?,
             stations: stations.collect(),
             ports,
             locked: self.read(Register::Locked)? == 1,
@@ -170,7 +186,7 @@ impl Connection {
                 / 100.0,
             lock_losses: self.read(Register::LockLosses)? as u16,
             cycle_ns: self.read(Register::Cycle)?,
-            bank: self.read(Register::RunningBank)? as u16,
+            bank,
         })
     }
 }

@@ -7,6 +7,7 @@
 mod checker;
 mod error;
 pub mod export;
+pub mod fault;
 mod file;
 pub mod generate;
 mod network;

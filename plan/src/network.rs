@@ -1,6 +1,7 @@
 //! A network, as its file describes it. Only reading a file makes one, so it is always sound: its
 //! cables form no loop, and every stream can reach its listeners.
 
+use crate::fault::Fault;
 use crate::phy::Phy;
 use crate::units::{Mac, Nanos};
 use std::path::PathBuf;
@@ -34,6 +35,8 @@ pub struct Network {
     pub streams: Vec<Stream>,
     /// The ordinary frames, for simulation.
     pub traffic: Vec<Traffic>,
+    /// What is to go wrong, for simulation.
+    pub faults: Vec<Fault>,
     /// What the user should know about the file.
     pub warnings: Vec<String>,
 }

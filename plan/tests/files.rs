@@ -77,6 +77,26 @@ fn other_encodings_and_spellings_give_the_same_network() {
 }
 
 #[test]
+fn units_keywords_and_addresses_have_their_usual_spellings() {
+    let late = "[[fault]]\nkind = 'late'\nstream = 'setpoints'\nby = '3us'\n";
+    let plain = format!("{GOOD}{late}");
+    for (old, new) in [
+        ("250us", "0.25 MS"),
+        ("250us", "250\u{3bc}s"),
+        ("10m", " 10 M "),
+        ("'late'", "'Late'"),
+        ("3us", "3 µs"),
+        ("02:00:00:00:00:07", "0200.0000.0007"),
+        ("02:00:00:00:00:07", "02.00.00.00.00.07"),
+        ("02:00:00:00:00:07", "02-00-00-00-00-07"),
+        ("name = \"plc\"", "name = \"plc\"\nkind = \"IRT\""),
+    ] {
+        assert_eq!(parse(&plain.replace(old, new)), parse(&plain), "{new}");
+    }
+    assert_eq!(parse(&plain).unwrap().faults.len(), 1);
+}
+
+#[test]
 fn each_refusal_has_its_line_its_cause_and_a_mend() {
     let switch = "name = \"sw1\"";
     let to = "to = \"Förderband\"";
@@ -112,6 +132,15 @@ fn each_refusal_has_its_line_its_cause_and_a_mend() {
         (to, "to = \"all\"\nafter = \"setpoints\"", 24, "setpoints after setpoints", "remove one"),
         (to, "to = 'all'\nafter = 'b'\n[[stream]]\nname = 'b'\nfrom = 'plc'\nto = 'all'\nevery = 2", 24, "b is not sent in each", "every = 2"),
         (to, "to = 'all'\nevery = 257\n[[stream]]\nname = 'b'\nfrom = 'plc'\nto = 'all'\nevery = 256", 29, "every 65792 cycles", "divide one another"),
+        (to, "to = 'all'\n[[fault]]\nkind = 'rx-eror'", 25, "cannot be \"rx-eror\"", "\"rx-error\""),
+        (to, "to = 'all'\n[[fault]]\nkind = 'runt'", 25, "where it strikes", "\"stream\" or \"from\""),
+        (to, "to = 'all'\n[[fault]]\nkind = 'late'\nfrom = 'plc'", 26, "no meaning for a fault of kind \"late\"", "remove"),
+        (to, "to = 'all'\n[[fault]]\nkind = 'late'\nstream = 'setpoint'", 26, "no stream is named", "\"setpoints\""),
+        (to, "to = 'all'\n[[fault]]\nkind = 'dribble'\nport = 'sw1:2'", 26, "with a cable", "sw1:0"),
+        (to, "to = 'all'\n[[fault]]\nkind = 'dribble'\nport = 'sw1:1'\nstream = 'setpoints'", 26, "does not cross", "comes in"),
+        (to, "to = 'all'\n[[fault]]\nkind = 'too-long'\nstream = 'setpoints'\nbytes = 64", 27, "cannot be 64", "from 65"),
+        (to, "to = 'all'\n[[fault]]\nkind = 'reset'\ncount = 2", 26, "for each time", "remove"),
+        (to, "to = 'all'\n[[fault]]\nkind = 'reset'\nswitch = 'plc'", 26, "no slotbar switch", "name one"),
         (to, "to = \"all\"\nevery = 0", 24, "cannot be 0", "from 1"),
         (to, "to = \"all\"\n[[traffic]]\nfrom = \"plc\"\nto = \"all\"\nload = 50", 27, "no share", "0 to 1"),
     ];

@@ -25,12 +25,15 @@ pub(crate) struct Capture {
 
 impl Capture {
     pub fn read(path: &Path) -> Result<Self, String> {
-        let bytes = std::fs::read(path).map_err(|cause| cause.to_string())?;
+        Self::parse(&std::fs::read(path).map_err(|cause| cause.to_string())?)
+    }
+
+    fn parse(bytes: &[u8]) -> Result<Self, String> {
         let mut capture = Self::default();
         let outcome = if bytes.starts_with(&PCAPNG_MAGIC) {
-            capture.read_pcapng(&bytes)
+            capture.read_pcapng(bytes)
         } else {
-            capture.read_pcap(&bytes)
+            capture.read_pcap(bytes)
         };
         match outcome {
             Ok(()) => {}
@@ -144,5 +147,53 @@ impl Capture {
             self.add(described.linktype.into(), time, data, original_bytes);
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::record::PcapRecorder;
+    use crate::wire::Frame;
+
+    fn samples() -> [Vec<u8>; 2] {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("sample.pcapng");
+        let mut recorder = PcapRecorder::create(&path, ["a".to_owned()].into_iter()).unwrap();
+        let mut writer = pcap_file::pcap::PcapWriter::new(Vec::new()).unwrap();
+        for length in [20, 60] {
+            let bytes = vec![7; length];
+            let packet =
+                pcap_file::pcap::PcapPacket::new(Default::default(), length as u32, &bytes);
+            writer.write_packet(&packet).unwrap();
+            recorder.add(
+                0,
+                Frame {
+                    bytes,
+                    ..Frame::default()
+                },
+            );
+        }
+        recorder.finish().unwrap();
+        [std::fs::read(path).unwrap(), writer.into_writer()]
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn a_damaged_capture_gives_frames_for_a_wire_or_a_cause(
+            which in 0..2_usize, kept in 0..600_usize,
+            damage in proptest::collection::vec((0..300_usize, proptest::arbitrary::any::<u8>()), 0..4),
+        ) {
+            let mut bytes = samples()[which].clone();
+            for (at, value) in damage {
+                let at = at % bytes.len();
+                bytes[at] = value;
+            }
+            bytes.truncate(kept);
+            match Capture::parse(&bytes) {
+                Ok(capture) => assert!(capture.frames.iter().all(|(_, frame)| (64..=1522).contains(&frame.len()) && has_good_fcs(frame))),
+                Err(cause) => assert!(cause.starts_with("it ")),
+            }
+        }
     }
 }

@@ -6,6 +6,7 @@ use slotbar_plan::{
     DeviceKind, End, Interface, Nanos, Network, Plan, Range, Role, SYNC_MESSAGE_BYTES, SwitchPlan,
     SwitchTiming,
 };
+use std::collections::HashMap;
 
 /// The hardware of a planned switch with memories of `size`, and what to load into it.
 pub fn configure(
@@ -28,15 +29,26 @@ pub fn configure(
     };
     let mut schedule = Schedule::new(plan.cycle.0 as u64);
     schedule.margin_ns = Some(network.margin.0 as u64);
+    let destinations: HashMap<_, _> = network
+        .streams
+        .iter()
+        .map(|stream| (stream.name.as_str(), stream.address))
+        .collect();
     for window in &switch.windows {
-        schedule.windows.push(Window::new(
+        let mut encoded = Window::new(
             window.ingress,
             window.egress.to_vec(),
             window.arrive.0 as u64,
             window.tolerance.0 as u64,
             window.bytes,
             window.every,
-        ));
+        );
+        encoded.destination = destinations
+            .get(&*window.stream)
+            .copied()
+            .flatten()
+            .map(|mac| mac.0);
+        schedule.windows.push(encoded);
     }
     let middle = |range: Range| range.min.0.midpoint(range.max.0) as u16;
     schedule.sync.address = addresses::of_switch(switch.node).0;

@@ -31,6 +31,8 @@ pub(crate) enum Origin {
     Stream(usize),
     /// For this traffic of the network.
     Traffic(usize),
+    /// For this fault of the network.
+    Fault(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +49,7 @@ impl Label {
             Origin::Greeting => (0, 0),
             Origin::Stream(index) => (1, index),
             Origin::Traffic(index) => (2, index),
+            Origin::Fault(index) => (3, index),
         };
         let mut frame = [&to.0[..], &from.0, &MARK].concat();
         for field in [kind, index as u64, self.number, self.sent as u64] {
@@ -67,6 +70,7 @@ impl Label {
             Origin::Greeting,
             Origin::Stream(index as usize),
             Origin::Traffic(index as usize),
+            Origin::Fault(index as usize),
         ];
         Some(Self {
             origin: *origins.get(kind as usize)?,

@@ -16,6 +16,7 @@ mod gptp;
 mod record;
 mod report;
 mod run;
+mod statistics;
 mod switch;
 mod tally;
 mod wire;
@@ -24,8 +25,8 @@ mod world;
 pub use configure::configure;
 pub use record::{FrameLog, LoggedFrame};
 pub use report::{
-    CounterReport, FollowerReport, HopReport, ReplayReport, Report, StreamReport, SyncReport,
-    TrafficReport,
+    CounterReport, FaultReport, FollowerReport, HopReport, ReplayReport, Report, StreamReport,
+    SyncReport, TrafficReport, WindowReport,
 };
 pub use run::{Options, Progress, serve, simulate};
 use std::path::PathBuf;

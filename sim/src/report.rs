@@ -23,6 +23,10 @@ pub struct Report {
     pub streams: Vec<StreamReport>,
     /// In the order of the network's traffic.
     pub traffic: Vec<TrafficReport>,
+    /// In the order of the network's faults.
+    pub faults: Vec<FaultReport>,
+    /// The windows that went wrong, as the switches noted them.
+    pub windows: Vec<WindowReport>,
     /// The switches' counters of lost frames that are not zero.
     pub drops: Vec<CounterReport>,
     /// Their other counters that are not zero.
@@ -125,6 +129,46 @@ pub struct ReplayReport {
     /// The idle time that is left of such a gap, unless the green gaps need more.
     #[serde(rename = "longest_idle_ns")]
     pub longest_idle: Nanos,
+}
+
+/// One fault of the network file.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FaultReport {
+    /// Its kind.
+    pub kind: &'static str,
+    /// The device, port or switch at which it strikes.
+    pub place: String,
+    /// The stream that it is aimed at, if any.
+    pub stream: Option<String>,
+    /// How often it struck.
+    pub struck: u64,
+    /// How often a frame that it added came intact to a device.
+    pub added_received: u64,
+}
+
+/// One thing that went wrong with a window, at one egress.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct WindowReport {
+    /// The switch.
+    pub switch: String,
+    /// The window's stream.
+    pub stream: String,
+    /// Its ingress.
+    pub ingress: usize,
+    /// The egress.
+    pub egress: usize,
+    /// When its frame is due there, in its period.
+    #[serde(rename = "arrive_ns")]
+    pub arrive: Nanos,
+    /// `missed`, `cut`, `stray` or `doubled`.
+    pub fault: &'static str,
+    /// The same in words.
+    #[serde(skip)]
+    pub meaning: &'static str,
+    /// How often.
+    pub count: u64,
 }
 
 /// One counter of one port.

@@ -2,49 +2,16 @@
 
 use crate::clock::{Femtos, NS, nanos};
 use crate::frame::{Label, Origin};
-use crate::report::{HopReport, ReplayReport, StreamReport, TrafficReport};
+use crate::report::{FaultReport, HopReport, ReplayReport, StreamReport, TrafficReport};
+use crate::statistics::{Extremes, Histogram};
 use crate::switch::Crossing;
 use crate::wire::Frame;
+use slotbar_plan::fault::Effect;
 use slotbar_plan::{Nanos, Network, NodeId, Plan, SwitchPlan};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// How many frames of a stream may have reached only some listeners before the oldest is given up.
 const MAX_PARTLY_HEARD: usize = 4096;
-
-const MAX_BINS: usize = 512;
-
-/// The least and the most of some times.
-#[derive(Clone, Copy, Default)]
-struct Extremes(Option<(Femtos, Femtos)>);
-
-impl Extremes {
-    fn add(&mut self, time: Femtos) {
-        let (least, most) = self.0.unwrap_or((time, time));
-        self.0 = Some((least.min(time), most.max(time)));
-    }
-}
-
-/// How often each latency came, in bins that double in width whenever there are too many.
-#[derive(Default)]
-struct Histogram {
-    counts: BTreeMap<Nanos, u64>,
-    dropped_bits: u32,
-}
-
-impl Histogram {
-    fn add(&mut self, latency: Nanos, count: u64) {
-        *self
-            .counts
-            .entry(Nanos(latency.0 >> self.dropped_bits << self.dropped_bits))
-            .or_default() += count;
-        if self.counts.len() > MAX_BINS {
-            self.dropped_bits += 1;
-            for (latency, count) in std::mem::take(&mut self.counts) {
-                self.add(latency, count);
-            }
-        }
-    }
-}
 
 #[derive(Default)]
 struct StreamTally {
@@ -81,11 +48,15 @@ pub(crate) struct Tally<'a> {
     pub counting: bool,
     /// When it ends by the network's time, once that is known.
     pub until: Option<Nanos>,
+    /// When it started by that time, or went on after the master was reset.
+    pub resumed: Nanos,
     /// When an ordinary frame was last sent or received, and when a captured one was last sent.
     pub last_ordinary: Femtos,
     pub last_replayed: Femtos,
     streams: Vec<StreamTally>,
     traffic: Vec<TrafficTally>,
+    /// For each fault, how often it struck, and how many frames that it added came to a device.
+    faults: Vec<(u64, u64)>,
     /// The captured frames that have been sent, with their traffic.
     replayed: HashMap<Vec<u8>, usize>,
 }
@@ -106,6 +77,8 @@ impl<'a> Tally<'a> {
             end: Femtos::MAX,
             counting: false,
             until: None,
+            resumed: Nanos(0),
+            faults: vec![Default::default(); network.faults.len()],
             last_ordinary: 0,
             last_replayed: 0,
             streams: streams.collect(),
@@ -120,6 +93,11 @@ impl<'a> Tally<'a> {
 
     pub fn stream_sent(&mut self, stream: usize) {
         self.streams[stream].sent += 1;
+    }
+
+    pub fn struck(&mut self, fault: usize, at: Femtos) {
+        self.faults[fault].0 += 1;
+        self.last_ordinary = self.last_ordinary.max(at);
     }
 
     /// How many of the streams' frames should have left by an egress.
@@ -188,6 +166,10 @@ impl<'a> Tally<'a> {
                 self.stream_received(stream, device, label, frame)
             }
             Some((Origin::Traffic(traffic), _)) => self.traffic_received(traffic, device, frame),
+            Some((Origin::Fault(fault), _)) => {
+                self.faults[fault].1 += 1;
+                self.last_ordinary = self.last_ordinary.max(frame.end);
+            }
             _ => {}
         }
     }
@@ -267,6 +249,26 @@ impl<'a> Tally<'a> {
                     latencies: tally.histogram.counts.clone(),
                 }
             });
+        reports.collect()
+    }
+
+    pub fn fault_reports(&self) -> Vec<FaultReport> {
+        let faults = self.network.faults.iter().zip(&self.faults);
+        let reports = faults.map(|(fault, &(struck, added_received))| FaultReport {
+            kind: fault.name,
+            place: match fault.effect {
+                Effect::Sender(node, _) | Effect::Reset(node) => {
+                    self.network.node(node).name.clone()
+                }
+                Effect::Wire(end, _) | Effect::Port(end, ..) => self.network.end_name(end),
+                _ => String::new(),
+            },
+            stream: fault
+                .stream
+                .map(|stream| self.network.streams[stream].name.clone()),
+            struck,
+            added_received,
+        });
         reports.collect()
     }
 

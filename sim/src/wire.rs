@@ -4,6 +4,8 @@
 
 use crate::clock::{Femtos, NS};
 use crate::frame::has_good_fcs;
+use slotbar_plan::fault::WireFault;
+use slotbar_plan::{MAX_FRAME_BYTES, MIN_FRAME_BYTES};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Signal {
@@ -11,6 +13,8 @@ pub(crate) struct Signal {
     pub at: Femtos,
     /// A nibble of preamble or data, or none for the end of the frame.
     pub nibble: Option<u8>,
+    /// What a PHY makes of this nibble, or of the frame that it starts, because of a fault.
+    pub quirk: Option<WireFault>,
 }
 
 /// A nibble at the nominal rate.
@@ -31,6 +35,7 @@ pub(crate) fn encode(bytes: &[u8], start: Femtos, period: Femtos) -> impl Iterat
         .map(move |(index, nibble)| Signal {
             at: start + index * period,
             nibble,
+            quirk: None,
         })
 }
 
@@ -47,7 +52,9 @@ pub(crate) struct Frame {
 impl Frame {
     /// Whether a receiver accepts it.
     pub fn is_intact(&self) -> bool {
-        self.whole_preamble && has_good_fcs(&self.bytes)
+        self.whole_preamble
+            && (MIN_FRAME_BYTES..=MAX_FRAME_BYTES).contains(&(self.bytes.len() as u32))
+            && has_good_fcs(&self.bytes)
     }
 
     /// The same frame as it is seen after a delay.
@@ -65,6 +72,7 @@ impl Frame {
 pub(crate) struct Decoder {
     frame: Frame,
     nibbles: usize,
+    garbled: bool,
     past_sfd: bool,
     low: Option<u8>,
 }
@@ -85,8 +93,10 @@ impl Decoder {
         }
         self.nibbles += 1;
         if !self.past_sfd {
-            self.past_sfd = nibble != 5;
-            self.frame.whole_preamble = nibble == 0xD && self.nibbles == PREAMBLE_NIBBLES;
+            self.past_sfd = nibble == 0xD;
+            self.frame.whole_preamble =
+                self.past_sfd && !self.garbled && self.nibbles == PREAMBLE_NIBBLES;
+            self.garbled |= nibble != 5;
         } else if let Some(low) = self.low.take() {
             self.frame.bytes.push(low | nibble << 4);
         } else {

@@ -47,6 +47,8 @@ pub enum Program {
     NextpnrEcp5,
     /// Packs an ECP5 bitstream.
     Ecppack,
+    /// SymbiYosys, which runs the proofs.
+    Sby,
 }
 
 /// A program that has been found.
@@ -66,6 +68,7 @@ impl Program {
             Program::Icepack => ("icepack", ICE40),
             Program::NextpnrEcp5 => ("nextpnr-ecp5", ECP5),
             Program::Ecppack => ("ecppack", ECP5),
+            Program::Sby => ("sby", YOSYS),
         }
     }
 

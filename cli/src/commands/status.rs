@@ -2,6 +2,7 @@
 
 use crate::failure::Failure;
 use crate::print;
+use crate::project::{Project, Source};
 use slotbar_hdl::Counter;
 use slotbar_host::{Connection, Status};
 use slotbar_plan::Nanos;
@@ -11,7 +12,13 @@ use std::time::Duration;
 const BETWEEN_LOOKS: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args)]
+#[command(mut_arg("net", |net| net.required(false).help("The board's network file, to name the streams of faulty windows")))]
 pub struct Arguments {
+    #[command(flatten)]
+    source: Option<Source>,
+    /// Which switch of that file the board is, where there are several
+    #[arg(long, value_name = "NAME", requires = "net")]
+    switch: Option<String>,
     /// The board's serial port, such as /dev/ttyUSB0
     #[arg(long, env = "SLOTBAR_PORT")]
     port: String,
@@ -24,9 +31,32 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let project = arguments.source.as_ref().map(Project::open).transpose()?;
+    let name = arguments.switch.as_deref();
+    let switch = project
+        .as_ref()
+        .map(|project| project.switch(name))
+        .transpose()?;
     let mut board = Connection::open(&arguments.port)?;
+    let gateware = project
+        .as_ref()
+        .map(|project| project.gateware(name, board.hardware().size()))
+        .transpose()?;
     loop {
-        let status = board.status()?;
+        let mut status = board.status()?;
+        if let Some((switch, (_, image))) = switch.zip(gateware.as_ref()) {
+            for window in &mut status.windows {
+                window.stream = window
+                    .place(image)
+                    .map(|place| switch.windows[place].stream.to_string());
+            }
+            if status.windows.iter().any(|window| window.stream.is_none()) {
+                print::warnings(&[
+                    "the board runs another table than this file's, so some windows have no name"
+                        .into(),
+                ]);
+            }
+        }
         if arguments.json {
             print::json(&status)?;
         } else {
@@ -78,6 +108,23 @@ fn lines(status: &Status) -> Vec<String> {
             let cells: String = values().map(|value| format!("\t{value}")).collect();
             lines.push(format!("{}{cells}\t{}", counter.name(), counter.meaning()));
         }
+    }
+    if !status.windows.is_empty() {
+        lines.push("\nlast faulty windows\tports\topens at\tfault".into());
+    }
+    for w in &status.windows {
+        let name = w
+            .stream
+            .clone()
+            .unwrap_or_else(|| format!("entry {}", w.entry));
+        lines.push(format!(
+            "{name}\t{} -> {}\t{}\t{}: {}",
+            w.ingress,
+            w.egress,
+            Nanos(w.open_ns as i64),
+            w.fault,
+            w.meaning
+        ));
     }
     lines.push("\naddress\tport".into());
     for station in &status.stations {

@@ -1,6 +1,6 @@
 //! The file of `slotbar verilog`, under a second simulator that knows `x`.
 
-use crate::{Folder, is_installed, run};
+use crate::{Folder, is_installed, run, skipped};
 
 #[test]
 fn the_exported_switch_runs_its_table_from_reset_under_icarus() {
@@ -14,6 +14,30 @@ fn the_exported_switch_runs_its_table_from_reset_under_icarus() {
         include_str!("../benches/exported.v"),
         "-g2005 switch.v",
     );
+}
+
+#[test]
+fn independent_mii_models_agree_and_no_output_is_ever_x() {
+    let folder = Folder::new();
+    if !is_installed("iverilog")
+        || run(folder.command("python3", "-c").arg("import cocotbext.eth")).status != 0
+    {
+        return skipped("it needs cocotb and cocotbext-eth, which scripts/test sets up");
+    }
+    folder.edit("interface = \"rmii\"", "interface = \"mii\"");
+    assert_eq!(folder.run("verilog network.toml -o switch.v").status, 0);
+    std::fs::write(
+        folder.path("plan.json"),
+        folder.json("plan network.toml").to_string(),
+    )
+    .unwrap();
+    std::fs::write(
+        folder.path("independent.py"),
+        include_str!("../benches/independent.py"),
+    )
+    .unwrap();
+    let bench = run(&mut folder.command("python3", "independent.py"));
+    assert_eq!(bench.status, 0, "{}{}", bench.stdout, bench.stderr);
 }
 
 /// Runs `frames.v` on `subject`, compiled with `arguments`.

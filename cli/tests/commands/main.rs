@@ -5,6 +5,7 @@ mod bitstream;
 mod board;
 mod errors;
 mod export;
+mod faults;
 mod files;
 mod flash;
 mod linux;

@@ -1,10 +1,12 @@
 //! Real captures, replayed beside running streams. `SLOTBAR_CAPTURES` names their folder.
 
 use crate::{Folder, recorded, skipped};
-use pcap_file::pcap::{PcapPacket, PcapReader, PcapWriter};
+use pcap_file::pcap::{PcapHeader, PcapPacket, PcapReader, PcapWriter};
+use pcap_file::{Endianness, TsResolution};
 use std::collections::HashMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 const WIRES: [&str; 4] = [
     "sw1:0 -> plc",
@@ -135,6 +137,7 @@ fn odd_captures_are_replayed_or_their_fault_is_named() {
     let Some(captures) = captures() else { return };
     for (name, status, words) in [
         ("arp.pcap", 0, "2 frames to replay"),
+        ("dhcp.pcap", 0, "4 frames to replay"),
         ("vlan.pcap", 0, "long idle gaps were shortened"),
         ("qinq-with-fcs.pcap", 0, "1 frames to replay"),
         (
@@ -160,6 +163,49 @@ fn odd_captures_are_replayed_or_their_fault_is_named() {
             "{name}: {output}"
         );
     }
+}
+
+#[test]
+fn either_byte_order_and_either_resolution_give_the_same_frames_in_time_order() {
+    let frame = |number: u8| [&[0xFF; 6][..], &[2, 0, 0, 0, 0, 9, 8, 0, number]].concat();
+    let mut runs = Vec::new();
+    for endianness in [Endianness::Big, Endianness::Little] {
+        for ts_resolution in [TsResolution::MicroSecond, TsResolution::NanoSecond] {
+            let folder = replaying("made.pcap".as_ref());
+            let header = PcapHeader {
+                endianness,
+                ts_resolution,
+                ..PcapHeader::default()
+            };
+            let mut writer =
+                PcapWriter::with_header(File::create(folder.path("made.pcap")).unwrap(), header)
+                    .unwrap();
+            for (number, at_us) in [(2, 128), (0, 100), (1, 112)] {
+                writer
+                    .write_packet(&PcapPacket::new(
+                        Duration::from_micros(at_us),
+                        15,
+                        &frame(number),
+                    ))
+                    .unwrap();
+            }
+            folder.json("sim network.toml --time 200us --pcap run.pcapng");
+            let sent = recorded(&folder.path("run.pcapng"))
+                .into_iter()
+                .filter(|frame| frame.0 == "laptop -> sw1:3");
+            let sent: Vec<_> = sent
+                .map(|(_, at_ns, bytes)| (at_ns, bytes[14], bytes.len()))
+                .collect();
+            runs.push(
+                sent.iter()
+                    .map(|&(at_ns, number, length)| {
+                        ((at_ns - sent[0].0 + 500) / 1000, number, length)
+                    })
+                    .collect::<Vec<_>>(),
+            );
+        }
+    }
+    assert_eq!(runs, [[(0, 0, 60), (12, 1, 60), (28, 2, 60)]; 4]);
 }
 
 #[test]

@@ -11,13 +11,15 @@
 //! - The two clocks are within 200 ppm, so they drift by at most 24.5 ns over the longest frame.
 //! - That leaves 15 ns for the path from a slot to the reader's registers, which the build checks.
 //!
-//! With a shared clock both blocks are plain wires.
+//! The [`Heartbeat`] shuts a port that has lost a clock. With a shared clock all of this is plain wires.
 
+mod heartbeat;
 mod packer;
 mod ring;
 mod sampler;
 mod synchroniser;
 
+pub(crate) use heartbeat::Heartbeat;
 pub(crate) use packer::Packer;
 pub(crate) use ring::{Ring, RingSlot, RingView};
 pub(crate) use sampler::Sampler;

@@ -42,7 +42,8 @@ impl Logic for Packer {
             self.ring.step.next = true;
         }
         self.ring.symbol.next.valid = self.dibit.val().valid;
-        self.ring.symbol.next.error = self.dibit.val().error;
+        self.ring.symbol.next.error =
+            self.dibit.val().error || (self.nibbles.val() && self.earlier.q.val().error);
         self.ring.mark.next = false;
         self.view.next = self.ring.view.val();
         self.active.next = self.ring.active.val();

@@ -1,7 +1,8 @@
 //! The writing end of a frame crossing, and the multiplexer with which readers look into it.
 //!
 //! A symbol is in the ring one clock after it is offered. Between frames the ring fills with idle
-//! symbols, so a reader that lost its place still comes to an end.
+//! symbols, whose lowest data bit is `error`. Only the one that follows a whole frame has it low, so a
+//! reader that lost its place comes to an end, and spoils what it has read.
 
 use crate::hardware::PortKind;
 use crate::parts::{Symbol, build, constant, several, zero};
@@ -15,7 +16,6 @@ pub(crate) struct RingView {
     pub data_2: Bits<8>,
     pub data_3: Bits<8>,
     pub valid: Bits<8>,
-    pub error: Bits<8>,
 }
 
 #[derive(LogicBlock)]
@@ -37,6 +37,7 @@ pub(crate) struct Ring {
     was_marked: DFF<Bit>,
     slot: Signal<Local, Bits<3>>,
     data: Signal<Local, Bits<4>>,
+    coded: Signal<Local, Symbol>,
     stored: Signal<Local, Symbol>,
     written: Signal<Local, RingView>,
     direct: Constant<Bit>,
@@ -46,7 +47,7 @@ pub(crate) struct Ring {
 impl Ring {
     pub fn new(kind: PortKind) -> Self {
         build!(slots: several(8), empty: zero(), direct: Constant::new(kind == PortKind::RmiiShared);
-            clock, step, symbol, mark, view, active, marked, stored, pointer, was_valid, was_marked,
+            clock, step, symbol, mark, view, active, marked, coded, stored, pointer, was_valid, was_marked,
             slot, data, written)
     }
 }
@@ -59,17 +60,27 @@ impl Logic for Ring {
         if self.direct.val() || (self.symbol.val().valid && !self.was_valid.q.val()) {
             self.slot.next = 0.into();
         }
+        self.data.next = self.symbol.val().data;
+        if !self.symbol.val().valid {
+            self.data.next = self
+                .data
+                .val()
+                .replace_bit(0, self.symbol.val().error || !self.was_valid.q.val());
+        }
+        self.coded.next.data = self.data.val();
+        self.coded.next.valid = self.symbol.val().valid;
+        self.coded.next.error = false;
         self.written.next = self.empty.val();
         for i in 0..self.slots.len() {
             self.slots[i].clock.next = self.clock.val();
             self.stored.next = self.slots[i].q.val();
             if self.step.val() && self.slot.val().index() == i {
-                self.slots[i].d.next = self.symbol.val();
+                self.slots[i].d.next = self.coded.val();
             } else {
                 self.slots[i].d.next = self.stored.val();
             }
             if self.direct.val() {
-                self.stored.next = self.symbol.val();
+                self.stored.next = self.coded.val();
             }
             self.data.next = self.stored.val().data;
             self.written.next.data_0 = self
@@ -97,11 +108,6 @@ impl Logic for Ring {
                 .val()
                 .valid
                 .replace_bit(i, self.stored.val().valid);
-            self.written.next.error = self
-                .written
-                .val()
-                .error
-                .replace_bit(i, self.stored.val().error);
         }
         self.view.next = self.written.val();
         if self.step.val() {
@@ -168,7 +174,7 @@ impl Logic for RingSlot {
         self.symbol.next.data = self.data.val() & self.data_mask.val();
         self.plane.next = self.view.val().valid;
         self.symbol.next.valid = self.plane.val().get_bit(self.at.val().index());
-        self.plane.next = self.view.val().error;
-        self.symbol.next.error = self.plane.val().get_bit(self.at.val().index());
+        self.symbol.next.error =
+            self.data.val().get_bit(0) && !self.plane.val().get_bit(self.at.val().index());
     }
 }

@@ -1,7 +1,7 @@
 //! Reads an ingress ring on the core clock and gives its frames as di-bits, one each clock.
 //!
 //! A symbol comes out two to three clocks after it was written, or after one with a shared clock.
-//! If the port's clock stops in a frame, that frame never ends until the clock returns.
+//! When `enable` goes low the frame ends with an error, also if the port's clock has stopped.
 
 use super::{RingSlot, RingView, Stages, Synchroniser};
 use crate::hardware::PortKind;
@@ -11,6 +11,7 @@ use rust_hdl::prelude::*;
 #[derive(LogicBlock)]
 pub(crate) struct Sampler {
     pub clock: Signal<In, Clock>,
+    pub enable: Signal<In, Bit>,
     pub view: Signal<In, RingView>,
     pub active: Signal<In, Bit>,
     pub marked: Signal<In, Bit>,
@@ -33,7 +34,7 @@ impl Sampler {
             marked_here: Synchroniser::new(Stages::between(kind)),
             reader: RingSlot::new(kind),
             nibbles: Constant::new(kind == PortKind::Mii);
-            clock, view, active, marked, dibit, red, was_active, count, held, data)
+            clock, enable, view, active, marked, dibit, red, was_active, count, held, data)
     }
 }
 
@@ -66,6 +67,11 @@ impl Logic for Sampler {
             if self.reader.symbol.val().valid {
                 self.count.d.next = self.count.q.val() + 1;
             }
+        }
+        if !self.enable.val() {
+            self.held.d.next.valid = false;
+            self.held.d.next.error = self.held.q.val().valid;
+            self.count.d.next = 0.into();
         }
         self.dibit.next = self.held.q.val();
         self.red.next = self.marked_here.settled.val();

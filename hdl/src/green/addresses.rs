@@ -63,6 +63,8 @@ pub(super) struct Addresses {
     pub record_word: Signal<Out, Bits<4>>,
     pub record_data: Signal<In, Bits<16>>,
     pub done: Signal<Out, Bit>,
+    /// With `done`: the source found its bucket full.
+    pub unlearnt: Signal<Out, Bit>,
     pub destination: Signal<Out, Destination>,
     entries: Ram,
     ageing: Ageing,
@@ -98,7 +100,7 @@ impl Addresses {
             empty: constant(Standing::Empty as u64), stale: constant(Standing::Stale as u64),
             fresh: constant(Standing::Fresh as u64), fixed: constant(Standing::Static as u64);
             clock, reset, ageing_interval, bus, reply, start, ingress, record_word, record_data,
-            done, destination, state, learning, step, sum, equal, group, way, has_way, found, word,
+            done, unlearnt, destination, state, learning, step, sum, equal, group, way, has_way, found, word,
             come, base, standing, hit, finishes, data)
     }
 }
@@ -234,6 +236,9 @@ impl Logic for Addresses {
             self.record_word.next = bit_cast::<4, 2>(self.word.val());
         }
         self.done.next = self.finishes.val() && self.learning.q.val();
+        self.unlearnt.next = self.state.q.val() == Lookup::Learn
+            && self.step.q.val().get_bit(2)
+            && !self.has_way.q.val();
         self.destination.next = self.found.q.val();
         self.reply.next.done = self.state.q.val() == Lookup::Answer;
         self.reply.next.data = self.entries.read_data.val();

@@ -3,7 +3,7 @@
 use super::Offer;
 use super::addresses::Addresses;
 use super::cells::Cells;
-use super::deframer::{Deframer, Ending};
+use super::deframer::{Deframer, Ending, Heading};
 use super::fetcher::Fetcher;
 use super::forwarder::Forwarder;
 use super::queues::Queues;
@@ -25,6 +25,8 @@ pub(crate) struct Bridge {
     pub links: Signal<In, Bits<8>>,
     pub received: Vec<Signal<In, Symbol>>,
     pub red: Vec<Signal<In, Bit>>,
+    pub headings: Vec<Signal<Out, Heading>>,
+    pub strays: Vec<Signal<In, Bit>>,
     pub offers: Vec<Signal<Out, Offer>>,
     pub clearances: Vec<Signal<In, Clearance>>,
     pub sending: Vec<Signal<Out, Symbol>>,
@@ -72,7 +74,9 @@ impl Bridge {
         let ports = hardware.ports();
         build!(received: several(ports), red: several(ports), offers: several(ports),
             clearances: several(ports), sending: several(ports), largest_bytes: several(ports),
-            events: several(ports), deframers: several(ports), writers: several(ports),
+            events: several(ports), headings: several(ports), strays: several(ports),
+            deframers: (0..ports).map(|_| Deframer::new(hardware.finds_copies())).collect(),
+            writers: several(ports),
             fetchers: several(ports), serialisers: several(ports), store: Store::new(hardware),
             cells: Cells::new(hardware), addresses: Addresses::new(hardware, stations),
             forwarder: Forwarder::new(hardware), queues: Queues::new(hardware);
@@ -98,6 +102,8 @@ impl Logic for Bridge {
             self.deframers[i].reset.next = self.reset.val();
             self.deframers[i].dibit.next = self.received[i].val();
             self.deframers[i].red.next = self.red[i].val();
+            self.deframers[i].stray.next = self.strays[i].val();
+            self.headings[i].next = self.deframers[i].heading.val();
             self.writers[i].clock.next = self.clock.val();
             self.writers[i].reset.next = self.reset.val();
             self.writers[i].word.next = self.deframers[i].word.val();
@@ -145,7 +151,8 @@ impl Logic for Bridge {
             self.serialisers[i].offered.next = self.offer.val().valid;
             self.claimed.next = self.claim.val().valid && self.claim.val().port.index() == i;
             self.serialisers[i].cleared.next = self.clearance.val().go && !self.claimed.val();
-            self.serialisers[i].hopeless.next = self.clearance.val().hopeless;
+            self.serialisers[i].hopeless.next =
+                self.clearance.val().hopeless || self.queues.stale[i].val();
             self.serialisers[i].word.next = self.fetchers[i].word.val();
             self.serialisers[i].odd.next = self.fetchers[i].odd.val();
             self.offers[i].next = self.offer.val();
@@ -189,6 +196,7 @@ impl Logic for Bridge {
         self.cells.discard_head.next = self.forwarder.frame.val().head;
         self.cells.discard_tail.next = self.store.record_data.val().get_bits::<10>(0);
         self.queues.reset.next = self.reset.val();
+        self.queues.links.next = self.links.val();
         self.queues.push.next = self.forwarder.push.val();
         self.queues.egress.next = self.forwarder.egress.val();
         self.queues.frame.next = self.forwarder.frame.val();
@@ -201,6 +209,10 @@ impl Logic for Bridge {
             self.clearance.next = self.clearances[i].val();
             self.event_set.next.rx_frames = self.ending.val().good;
             self.event_set.next.red_received = self.ending.val().red;
+            self.event_set.next.red_stray = self.ending.val().stray;
+            self.event_set.next.red_doubled = self.ending.val().doubled;
+            self.event_set.next.rx_not_learnt =
+                self.addresses.unlearnt.val() && self.forwarder.ingress.val().index() == i;
             self.event_set.next.rx_bad_fcs = self.ending.val().bad_fcs;
             self.event_set.next.rx_runt = self.ending.val().runt;
             self.event_set.next.rx_oversize = self.ending.val().oversize;

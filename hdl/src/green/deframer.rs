@@ -2,21 +2,39 @@
 //!
 //! After a frame's data comes one more word, the trailer: the length in bits 10 to 0, and in bit 11
 //! whether the frame is good. It follows the frame's end within 12 clocks. A trailing half byte is
-//! dropped. An oversize frame ends at once, and the rest of it is ignored. Red frames give no words.
+//! dropped. An oversize frame ends at once, and the rest of it is ignored.
+//!
+//! A red frame gives words until its destination has been compared. Unless it is a `stray`, its
+//! fifth word is then a trailer that says it is not good. It is still checked to its end.
 
+use super::copies::Copies;
 use crate::hardware::MAX_FRAME_BYTES;
-use crate::parts::{CrcStep, FCS_RESIDUE, Symbol, Word, build, constant};
+use crate::parts::{CrcStep, FCS_RESIDUE, Symbol, Word, build, constant, several};
 use rust_hdl::prelude::*;
 
-/// How a frame ended. One field is high, for one clock.
+/// What has become of a frame. Each field is high for one clock.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub(crate) struct Ending {
     pub good: Bit,
     pub red: Bit,
+    pub stray: Bit,
+    pub doubled: Bit,
     pub bad_fcs: Bit,
     pub runt: Bit,
     pub oversize: Bit,
     pub error: Bit,
+}
+
+/// The destination of a red frame, a word at a time. Each stands for eight clocks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct Heading {
+    pub data: Bits<16>,
+    /// 1 to 3, or 0 if `data` is not part of it.
+    pub word: Bits<2>,
+    /// It is passing, or will be within eight clocks.
+    pub near: Bit,
+    /// A frame is coming in.
+    pub present: Bit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
@@ -37,6 +55,9 @@ pub(crate) struct Deframer {
     pub reset: Signal<In, Bit>,
     pub dibit: Signal<In, Symbol>,
     pub red: Signal<In, Bit>,
+    pub heading: Signal<Out, Heading>,
+    /// The red frame is not for its window's destination.
+    pub stray: Signal<In, Bit>,
     pub word: Signal<Out, Word>,
     /// The clocks since the last word.
     pub waited: Signal<Out, Bits<3>>,
@@ -51,6 +72,11 @@ pub(crate) struct Deframer {
     step: CrcStep,
     /// The whole bytes so far end in their FCS; after the end, the frame is good.
     good: DFF<Bit>,
+    /// The frame keeps to the red path, and has had its trailer.
+    quiet: DFF<Bit>,
+    heading_word: DFF<Bits<2>>,
+    copies: Vec<Copies>,
+    near: Signal<Local, Bit>,
     data: Signal<Local, Bits<4>>,
     shifted: Signal<Local, Bits<16>>,
     checks: Signal<Local, Bit>,
@@ -61,13 +87,13 @@ pub(crate) struct Deframer {
     too_many: Constant<Bits<11>>,
 }
 
-impl Default for Deframer {
-    fn default() -> Self {
+impl Deframer {
+    pub fn new(finds_copies: bool) -> Self {
         build!(step: CrcStep::ethernet(2), nothing: crate::parts::zero(),
             residue: constant(FCS_RESIDUE), seed: constant(0xFFFF_FFFF),
-            too_many: constant(MAX_FRAME_BYTES + 1);
-            clock, reset, dibit, red, word, waited, ending, state, place, shift, held, bytes, crc, good,
-            data, shifted, checks, ended)
+            too_many: constant(MAX_FRAME_BYTES + 1), copies: several(finds_copies.into());
+            clock, reset, dibit, red, heading, stray, word, waited, ending, state, place, shift, held,
+            bytes, crc, good, quiet, heading_word, near, data, shifted, checks, ended)
     }
 }
 
@@ -75,6 +101,7 @@ impl Logic for Deframer {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, state, place, shift, held, bytes, crc, good);
+        dff_setup!(self, clock, quiet, heading_word);
         self.data.next = self.dibit.val().data;
         self.shifted.next =
             bit_cast::<16, 14>(self.shift.q.val()) | (bit_cast::<16, 4>(self.data.val()) << 14);
@@ -93,7 +120,6 @@ impl Logic for Deframer {
             Deframing::Ignore => {
                 if !self.dibit.val().valid {
                     self.state.d.next = Deframing::Idle;
-                    self.ended.next.error = self.dibit.val().error;
                 }
             }
             Deframing::Data => {
@@ -107,16 +133,14 @@ impl Logic for Deframer {
                     } else if !self.bytes.q.val().get_bits::<5>(6).any() {
                         self.ended.next.runt = !self.dibit.val().error;
                     } else {
-                        self.ended.next.good = self.checks.val() && !self.dibit.val().error;
+                        self.ended.next.good =
+                            self.checks.val() && !self.dibit.val().error && !self.quiet.q.val();
                         self.ended.next.bad_fcs = !self.checks.val() && !self.dibit.val().error;
                     }
                     self.good.d.next = self.ended.val().good;
                     if !self.bytes.q.val().get_bit(0) || self.place.q.val() == 7 {
                         self.state.d.next = Deframing::Trailer;
                     }
-                } else if self.red.val() && self.place.q.val() == 2 && !self.bytes.q.val().any() {
-                    self.state.d.next = Deframing::Ignore;
-                    self.ended.next.red = true;
                 } else if (self.place.q.val() & 3) == 3 {
                     self.bytes.d.next = self.bytes.q.val() + 1;
                 }
@@ -134,6 +158,7 @@ impl Logic for Deframer {
             _ => {
                 self.place.d.next = 0.into();
                 self.bytes.d.next = 0.into();
+                self.quiet.d.next = false;
                 if !self.dibit.val().valid {
                     self.state.d.next = Deframing::Idle;
                     if self.state.q.val() == Deframing::Preamble {
@@ -147,25 +172,53 @@ impl Logic for Deframer {
                 }
             }
         }
+        self.near.next = self.red.val()
+            && self.state.q.val() == Deframing::Data
+            && !self.bytes.q.val().get_bits::<7>(4).any();
         if self.place.q.val() == 7 {
+            self.heading_word.d.next = 0.into();
+            if self.near.val() && !self.bytes.q.val().get_bit(3) {
+                self.heading_word.d.next = self.bytes.q.val().get_bits::<2>(1) + 1;
+            }
+            self.held.d.next.data = self.shifted.val();
+            self.held.d.next.last = self.state.q.val() == Deframing::Trailer;
+            self.held.d.next.strobe = !self.quiet.q.val()
+                && (self.state.q.val() == Deframing::Data
+                    || self.state.q.val() == Deframing::Pad
+                    || self.state.q.val() == Deframing::Trailer);
             if self.state.q.val() == Deframing::Trailer {
-                self.held.d.next.strobe = true;
-                self.held.d.next.last = true;
                 self.held.d.next.data = bit_cast::<16, 11>(self.bytes.q.val());
                 if self.good.q.val() {
                     self.held.d.next.data = bit_cast::<16, 11>(self.bytes.q.val()) | 0x800;
                 }
-            } else if self.state.q.val() == Deframing::Data || self.state.q.val() == Deframing::Pad
-            {
-                self.held.d.next.strobe = true;
-                self.held.d.next.last = false;
-                self.held.d.next.data = self.shifted.val();
+            } else if self.near.val() && self.bytes.q.val().get_bits::<3>(1) == 4 {
+                self.ended.next.stray = self.stray.val();
+                self.ended.next.red = !self.stray.val();
+                self.quiet.d.next = !self.stray.val();
+                self.held.d.next.last = !self.stray.val();
+                self.held.d.next.data = self
+                    .shifted
+                    .val()
+                    .replace_bit(11, self.shifted.val().get_bit(11) && self.stray.val());
             }
+        }
+        for i in 0..self.copies.len() {
+            self.copies[i].clock.next = self.clock.val();
+            self.copies[i].due.next = self.state.q.val() == Deframing::Data
+                && self.bytes.q.val() == 59
+                && self.place.q.val() == 7;
+            self.copies[i].red.next = self.quiet.q.val();
+            self.copies[i].crc.next = self.crc.q.val();
+            self.ended.next.doubled = self.copies[i].found.val();
         }
         if self.reset.val() {
             self.state.d.next = Deframing::Ignore;
             self.held.d.next.strobe = false;
         }
+        self.heading.next.data = self.held.q.val().data;
+        self.heading.next.word = self.heading_word.q.val();
+        self.heading.next.near = self.near.val() && !self.bytes.q.val().get_bit(3);
+        self.heading.next.present = self.dibit.val().valid;
         self.word.next = self.held.q.val();
         self.waited.next = self.place.q.val();
         self.ending.next = self.ended.val();

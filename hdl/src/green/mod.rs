@@ -16,6 +16,7 @@ pub(crate) mod addresses;
 mod ageing;
 mod bridge;
 mod cells;
+mod copies;
 mod deframer;
 mod fetcher;
 mod forwarder;
@@ -25,7 +26,7 @@ mod store;
 mod writer;
 
 pub(crate) use bridge::Bridge;
-pub(crate) use deframer::Deframer;
+pub(crate) use deframer::{Deframer, Heading};
 use rust_hdl::prelude::*;
 
 /// The cells that the longest frame fills.

@@ -4,10 +4,12 @@
 //! An egress that holds no more than one full-size frame is always given another. Beyond that it
 //! may hold only as much as is left over when every ingress has room for a full-size frame. So a
 //! blocked egress fills at most half the buffer, and the others go on.
+//!
+//! The frames that a queue holds when its link goes down stay `stale`, however soon the link is back.
 
 use super::{Descriptor, FRAME_CELLS};
 use crate::hardware::Hardware;
-use crate::parts::{Ram, build, constant};
+use crate::parts::{Ram, build, constant, several};
 use rust_hdl::prelude::*;
 
 /// The pointers and the fill of one queue.
@@ -17,6 +19,9 @@ struct Queue {
     reset: Signal<In, Bit>,
     push: Signal<In, Bit>,
     pop: Signal<In, Bit>,
+    link: Signal<In, Bit>,
+    /// The frame that was popped last is from before the link came up.
+    stale: Signal<Out, Bit>,
     /// `change` is to be added to the cells that this queue holds.
     changes: Signal<In, Bit>,
     change: Signal<In, Bits<10>>,
@@ -29,6 +34,8 @@ struct Queue {
     popped: DFF<Bits<9>>,
     cells: DFF<Bits<10>>,
     has_room: DFF<Bit>,
+    first_fresh: DFF<Bits<9>>,
+    is_stale: DFF<Bit>,
     pointer_mask: Constant<Bits<9>>,
     cells_mask: Constant<Bits<10>>,
     quota: Constant<Bits<10>>,
@@ -39,7 +46,7 @@ impl Queue {
         build!(pointer_mask: constant(depth - 1), cells_mask: constant(2 * depth - 1),
             quota: constant(FRAME_CELLS);
             clock, reset, push, pop, changes, change, left_over, back, front, admits, pushed,
-            popped, cells, has_room)
+            popped, cells, has_room, link, stale, first_fresh, is_stale)
     }
 }
 
@@ -47,6 +54,14 @@ impl Logic for Queue {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, pushed, popped, cells, has_room);
+        dff_setup!(self, clock, first_fresh, is_stale);
+        if !self.link.val() {
+            self.first_fresh.d.next = self.pushed.q.val();
+            self.is_stale.d.next = true;
+        } else if self.pop.val() && self.popped.q.val() == self.first_fresh.q.val() {
+            self.is_stale.d.next = false;
+        }
+        self.stale.next = self.is_stale.q.val();
         if self.push.val() {
             self.pushed.d.next = (self.pushed.q.val() + 1) & self.pointer_mask.val();
         }
@@ -79,6 +94,8 @@ pub(super) struct Queues {
     pub frame: Signal<In, Descriptor>,
     pub may_push: Signal<Out, Bit>,
     pub admits: Signal<Out, Bits<8>>,
+    pub links: Signal<In, Bits<8>>,
+    pub stale: Vec<Signal<Out, Bit>>,
     /// With a bit for each fetcher: it has started on a cell; it wants a frame; `front` is for it.
     pub followed: Signal<In, Bits<8>>,
     pub wants: Signal<In, Bits<8>>,
@@ -119,12 +136,12 @@ impl Queues {
         let depth = (shared / 2 + 2).max(FRAME_CELLS + 2).next_power_of_two();
         let words = ports * depth as usize;
         build!(queues: (0..ports).map(|_| Queue::new(depth)).collect(),
-            words: Ram::new(2 * words, 13), shared: constant(shared),
+            words: Ram::new(2 * words, 13), stale: several(ports), shared: constant(shared),
             none: constant(0), shares: Constant::new(shared > 2 * FRAME_CELLS),
             pointer_bits: constant(depth.ilog2().into()),
             port_mask: constant(hardware.port_number_mask()),
             cell_mask: constant(hardware.cells() as u64 - 1);
-            clock, reset, beat, first_word, turn, pushes, push, egress, frame, may_push, admits, followed, wants, given,
+            clock, reset, links, beat, first_word, turn, pushes, push, egress, frame, may_push, admits, followed, wants, given,
             front, giving, balance, change, left_over, back, first, pops, admitting, write_address,
             read_address)
     }
@@ -168,6 +185,8 @@ impl Logic for Queues {
             self.queues[i].reset.next = self.reset.val();
             self.queues[i].push.next = self.pushes.val() && self.egress.val().index() == i;
             self.queues[i].pop.next = self.pops.val();
+            self.queues[i].link.next = self.links.val().get_bit(i);
+            self.stale[i].next = self.queues[i].stale.val();
             self.queues[i].changes.next = self.followed.val().get_bit(i)
                 || (self.pushes.val() && self.egress.val().index() == i);
             self.queues[i].change.next = self.change.val().get_bits::<10>(0);

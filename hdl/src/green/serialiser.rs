@@ -82,6 +82,7 @@ impl Logic for Serialiser {
             }
         }
         if self.reset.val() {
+            self.mute.d.next = true;
             self.state.d.next = Sending::Idle;
         }
         self.go.next = self.state.q.val() == Sending::Preamble && self.count.q.val() == 21;

@@ -67,6 +67,9 @@ impl Logic for Writer {
 
         if self.due.val() {
             self.offset.d.next = self.offset.q.val() + 1;
+            if self.word.val().last {
+                self.offset.d.next = 0.into();
+            }
         }
         if self.stores.val() {
             if self.offset.q.val().all() {
@@ -76,7 +79,6 @@ impl Logic for Writer {
         } else if self.due.val() {
             self.lost.d.next = !self.word.val().last;
             if self.word.val().last {
-                self.offset.d.next = 0.into();
                 self.long.d.next = false;
             }
         }

@@ -1,14 +1,16 @@
 //! Turns a schedule into the contents of a switch's registers and memories.
 
+mod entries;
 mod slots;
 mod sync;
 
 use crate::green::addresses::{self, SWEEP_UNIT_CLOCKS, Standing, WAYS};
 use crate::hardware::{CLOCK_NS, Error, Hardware, MAX_FRAME_BYTES};
-use crate::management::map::{Register, STATION_REGION, SYNC_REGION, TABLE_REGION};
+use crate::management::map::{Register, SYNC_REGION};
 use crate::schedule::Schedule;
 use crate::sync::layout::SETTINGS_WORDS;
-use crate::time::entry::WORDS;
+use crate::time::entry::{Entry, WORDS};
+pub use entries::{Slot, Station};
 use slots::Slots;
 use std::collections::BTreeMap;
 
@@ -18,33 +20,8 @@ const AGEING_NS: u64 = 300_000_000_000;
 /// The words of an entry of the address table, and the addresses that one of either table takes.
 const STRIDE: usize = 4;
 
-/// An entry of the address table that is in use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Station {
-    /// Its address.
-    pub mac: [u8; 6],
-    /// The port that leads to it.
-    pub port: usize,
-    /// It was loaded, not learnt.
-    pub is_static: bool,
-}
-
-impl Station {
-    /// Where an entry's four words start on the bus. The last is 0 to 15 if the entry is empty.
-    pub fn address(entry: usize) -> u16 {
-        STATION_REGION + (entry * STRIDE) as u16
-    }
-
-    /// The station in an entry, if there is one.
-    pub fn from_words(words: [u16; STRIDE]) -> Option<Self> {
-        let standing = words[3] & Standing::Static as u16;
-        (standing != Standing::Empty as u16).then(|| Self {
-            mac: std::array::from_fn(|i| words[i / 2].to_le_bytes()[i % 2]),
-            port: usize::from(words[3] & 7),
-            is_static: standing == Standing::Static as u16,
-        })
-    }
+fn address_words(address: [u8; 6]) -> [u16; 3] {
+    std::array::from_fn(|word| u16::from_le_bytes([address[2 * word], address[2 * word + 1]]))
 }
 
 /// Everything that makes a switch run one schedule.
@@ -53,6 +30,10 @@ pub struct Image {
     hardware: Hardware,
     registers: BTreeMap<u16, u16>,
     table: Vec<[u16; WORDS]>,
+    /// For each egress's entries, their places in the schedule's windows.
+    windows: Vec<Vec<usize>>,
+    /// A bit for each egress whose list has destinations.
+    checked: u8,
     stations: Vec<u16>,
     sync_settings: Vec<u16>,
     warnings: Vec<String>,
@@ -64,11 +45,8 @@ impl Image {
         let slots = Slots::new(hardware, schedule)?;
         let mut image = Self::blank(hardware);
         image.sync_settings = sync::settings(hardware, &schedule.sync)?;
-        let parts = image.table.chunks_mut(hardware.windows_per_port());
-        for (part, entries) in parts.zip(&slots.entries) {
-            for (words, entry) in part.iter_mut().zip(entries) {
-                *words = entry.words();
-            }
+        for (port, entries) in slots.entries.iter().enumerate() {
+            image.add_list(port, entries, schedule);
         }
         for (register, value) in [
             (Register::Run, 1),
@@ -76,11 +54,7 @@ impl Image {
             (Register::Cycle, schedule.cycle_ns),
             (Register::Period, slots.period_ns),
         ] {
-            for word in 0..register.words() {
-                image
-                    .registers
-                    .insert(register.address() + word, (value >> (16 * word)) as u16);
-            }
+            image.registers.extend(register.split(value));
         }
         for (port, &bytes) in (0..hardware.ports() as u16).zip(&schedule.largest_green_bytes) {
             let bytes = u64::from(bytes).min(MAX_FRAME_BYTES) as u16;
@@ -115,10 +89,56 @@ impl Image {
             hardware: *hardware,
             registers,
             table: vec![[0; WORDS]; hardware.ports() * hardware.windows_per_port()],
+            windows: vec![Vec::new(); hardware.ports()],
+            checked: 0,
             stations: vec![0; hardware.stations() * STRIDE],
             sync_settings: vec![0; SETTINGS_WORDS.into()],
             warnings: Vec::new(),
         }
+    }
+
+    /// Fills an egress's part of the table. Destinations take its upper half, if that is free.
+    fn add_list(&mut self, port: usize, entries: &[(Entry, usize)], schedule: &Schedule) {
+        let size = self.hardware.windows_per_port();
+        let list = &mut self.table[port * size..][..size];
+        for (words, (entry, _)) in list.iter_mut().zip(entries) {
+            *words = entry.words();
+        }
+        self.windows[port] = entries.iter().map(|&(_, window)| window).collect();
+        let destinations = entries
+            .iter()
+            .map(|&(_, window)| schedule.windows[window].destination);
+        if destinations
+            .clone()
+            .all(|destination| destination.is_none())
+        {
+            return;
+        }
+        if entries.len() > size / 2 {
+            return self.warnings.push(format!(
+                "port {port} has {} windows, and its table has room for the destinations of {}; they \
+                 take any frame that starts in them",
+                entries.len(),
+                size / 2
+            ));
+        }
+        self.checked |= 1 << port;
+        for (entry, destination) in destinations.enumerate() {
+            list[size / 2 + (entry + 1) % entries.len()] =
+                address_words(destination.unwrap_or_default());
+        }
+    }
+
+    /// The entry of an egress's list that `following` follows: its number, its contents, and its
+    /// place in the schedule's windows.
+    pub fn window_before(&self, egress: usize, following: usize) -> Option<(usize, Slot, usize)> {
+        let windows = self
+            .windows
+            .get(egress)
+            .filter(|windows| following < windows.len())?;
+        let entry = (following + windows.len() - 1) % windows.len();
+        let slot = Slot::from_words(self.table[egress * self.hardware.windows_per_port() + entry])?;
+        Some((entry, slot, windows[entry]))
     }
 
     /// Takes an entry of the address's bucket, but never its last: learning needs one.
@@ -128,9 +148,7 @@ impl Image {
         let Some(entry) = ways.find(|entry| entry[STRIDE - 1] == Standing::Empty as u16) else {
             return false;
         };
-        for (word, pair) in entry.iter_mut().zip(address.chunks(2)) {
-            *word = u16::from_le_bytes([pair[0], pair[1]]);
-        }
+        entry[..3].copy_from_slice(&address_words(address));
         entry[STRIDE - 1] = Standing::Static as u16 | port as u16;
         true
     }
@@ -148,15 +166,17 @@ impl Image {
 
     /// The addresses and values that put the slot table into `bank`, whatever that holds.
     pub fn table_writes(&self, bank: u16) -> Vec<(u16, u16)> {
-        let windows = self.hardware.windows_per_port();
-        let used = self
-            .table
-            .iter()
-            .enumerate()
-            .filter(|(index, entry)| index % windows == 0 || **entry != [0; WORDS]);
-        let first = |index: usize| TABLE_REGION + (2 * index as u16 + bank) * STRIDE as u16;
-        used.flat_map(|(index, &entry)| (first(index)..).zip(entry))
-            .collect()
+        let (size, mut writes) = (self.hardware.windows_per_port(), Vec::new());
+        for (port, windows) in self.windows.iter().enumerate() {
+            let first = |entry| Slot::address(&self.hardware, bank, port, entry);
+            let checked = self.checked >> port & 1 == 1;
+            let destinations = (size / 2..).take(if checked { windows.len() } else { 0 });
+            for entry in (0..windows.len().max(1)).chain(destinations) {
+                writes.extend((first(entry)..).zip(self.table[port * size + entry]));
+            }
+            writes.extend(checked.then(|| (first(0) + WORDS as u16, 1)));
+        }
+        writes
     }
 
     /// The addresses and values of every register that the image sets, but for `run`.
@@ -196,6 +216,10 @@ impl Image {
 
     pub(crate) fn table(&self) -> &[[u16; WORDS]] {
         &self.table
+    }
+
+    pub(crate) fn checked(&self) -> u8 {
+        self.checked
     }
 
     pub(crate) fn sync_settings(&self) -> &[u16] {

@@ -39,8 +39,8 @@ impl Delays {
 pub(super) struct Slots {
     pub period_ns: u64,
     pub accept_clocks: u64,
-    /// For each egress, in time order.
-    pub entries: Vec<Vec<Entry>>,
+    /// For each egress, in time order, each with its place in the schedule's windows.
+    pub entries: Vec<Vec<(Entry, usize)>>,
 }
 
 impl Slots {
@@ -95,10 +95,16 @@ impl Slots {
         hardware: &Hardware,
         schedule: &Schedule,
         port: usize,
-    ) -> Result<Vec<Entry>, Error> {
+    ) -> Result<Vec<(Entry, usize)>, Error> {
         let cycles = self.period_ns / schedule.cycle_ns;
-        let windows = || schedule.windows.iter().filter(|w| w.egress.contains(&port));
-        let needed: u64 = windows().map(|w| cycles / u64::from(w.every)).sum();
+        let windows = || {
+            schedule
+                .windows
+                .iter()
+                .zip(0..)
+                .filter(|(w, _)| w.egress.contains(&port))
+        };
+        let needed: u64 = windows().map(|(w, _)| cycles / u64::from(w.every)).sum();
         let held = hardware.windows_per_port();
         if needed > held as u64 {
             return Err(Error::TableFull {
@@ -109,14 +115,14 @@ impl Slots {
             });
         }
         let mut entries = Vec::new();
-        for window in windows() {
+        for (window, index) in windows() {
             let step_ns = u64::from(window.every) * schedule.cycle_ns;
             for start_ns in (0..self.period_ns).step_by(step_ns as usize) {
-                entries.push(self.entry(hardware.kind(), window, start_ns));
+                entries.push((self.entry(hardware.kind(), window, start_ns), index));
             }
         }
-        entries.sort_by_key(|entry| std::cmp::Reverse(entry.before_end));
-        if let Some(entry) = entries.last_mut() {
+        entries.sort_by_key(|(entry, _)| std::cmp::Reverse(entry.before_end));
+        if let Some((entry, _)) = entries.last_mut() {
             entry.last = true;
         }
         Ok(entries)

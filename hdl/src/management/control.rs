@@ -31,6 +31,8 @@ pub(crate) struct Control {
     pub link_states: Signal<In, Bits<32>>,
     pub locked: Signal<In, Bit>,
     pub choice: Signal<In, Choice>,
+    /// What the journal has at the address on the bus.
+    pub journal: Signal<In, Bits<16>>,
     pub timing: Signal<Out, Timing>,
     pub ageing_interval: Signal<Out, Bits<16>>,
     pub largest_bytes: Vec<Signal<Out, Bits<11>>>,
@@ -86,12 +88,16 @@ impl Control {
             (Register::Windows, hardware.windows_per_port() as u16),
             (Register::Stations, hardware.stations() as u16),
             (Register::Capabilities, capabilities(hardware)),
+            (
+                Register::CheckedWindows,
+                hardware.windows_per_port() as u16 / 2,
+            ),
         ];
         let constants = constants.map(|(register, value)| Field::new(register.address(), value, 0));
         build!(fields: settings.chain(constants).collect(), largest_bytes: several(hardware.ports()),
             shown: several(SHOWN.len()), page_mask: constant(PAGE_MASK),
             shown_at: SHOWN.map(|(register, word)| constant((register.address() + word).into())).into();
-            clock, reset, bus, reply, links, link_states, locked, choice, timing, ageing_interval,
+            clock, reset, bus, reply, links, link_states, locked, choice, journal, timing, ageing_interval,
             period, gathered)
     }
 }
@@ -122,7 +128,7 @@ impl Logic for Control {
             self.fields[i].bus.next = self.bus.val();
             self.gathered.next = self.gathered.val() | self.fields[i].read.val();
         }
-        self.reply.next.data = self.gathered.val();
+        self.reply.next.data = self.gathered.val() | self.journal.val();
         self.reply.next.done = true;
         self.timing.next.run = self.fields[0].value.val().get_bit(0) && !self.reset.val();
         self.timing.next.accept_clocks = self.fields[1].value.val().get_bits::<14>(0);

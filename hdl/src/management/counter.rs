@@ -46,14 +46,14 @@ macro_rules! counters {
 counters! {
     RxFrames, rx_frames, false, "green frames received with a good FCS";
     TxFrames, tx_frames, false, "green frames sent";
-    RedReceived, red_received, false, "frames that came in by the red path";
+    RedReceived, red_received, false, "frames that came in by the red path, whole or not";
     RedSent, red_sent, false, "frames that went out by the red path";
     RedMissed, red_missed, true, "red windows of this egress that carried no frame";
     RedCut, red_cut, true, "frames cut off at the end of their window";
     RxBadFcs, rx_bad_fcs, true, "frames with a wrong FCS";
     RxRunt, rx_runt, true, "frames under 64 bytes, or with no SFD";
     RxOversize, rx_oversize, true, "frames over 1522 bytes";
-    RxError, rx_error, true, "frames broken off by RX_ER or by the link going down";
+    RxError, rx_error, true, "frames broken off by RX_ER, or by the loss of the link or its clock";
     RxNoBuffer, rx_no_buffer, true, "good frames that found the buffer full";
     TxFlushed, tx_flushed, true, "queued frames thrown away because the link went down, or as too long when the table started";
     RxFiltered, rx_filtered, false, "frames whose destination is on the port they came from, or that had no other port to flood";
@@ -61,6 +61,9 @@ counters! {
     TxLinkDown, tx_link_down, true, "frames for a station on this port while its link was down";
     TxTooLong, tx_too_long, true, "frames too long for any green gap of this port";
     TxQueueFull, tx_queue_full, true, "frames dropped because this port's queue had its share of the buffer";
+    RedStray, red_stray, false, "frames that started in a window but had another destination, and went the green way";
+    RedDoubled, red_doubled, false, "copies of a scheduled frame that followed it outside a window. With the large memories only";
+    RxNotLearnt, rx_not_learnt, false, "frames whose source found no room in the address table";
 }
 
 impl Counter {

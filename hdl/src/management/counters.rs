@@ -57,6 +57,7 @@ impl Counters {
             Counter::TxLinkDown,
             Counter::TxTooLong,
             Counter::TxQueueFull,
+            Counter::RxNotLearnt,
         ];
         build!(events: several(ports), flags: several(ports),
             words: Ram::new(ports * COUNTER_SLOTS * 2, 16),

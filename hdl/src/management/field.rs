@@ -5,7 +5,7 @@ use crate::parts::{build, constant};
 use rust_hdl::prelude::*;
 
 /// The bits of an address that tell the registers of a region apart.
-pub(super) const PAGE_MASK: u64 = 0x013F;
+pub(crate) const PAGE_MASK: u64 = 0x013F;
 
 #[derive(LogicBlock)]
 pub(crate) struct Field {

@@ -111,7 +111,7 @@ registers! {
     Stations = 0x03, 1, "stations", false, "The entries of the address table";
     Capabilities = 0x04, 1, "capabilities", false, "Bits 1 and 0: RMII on a shared clock, RMII or MII. Bit 2: the large memories. Bit 3: MDIO. Bit 4: the tester";
     Locked = 0x05, 1, "locked", false, "Bit 0: the switch has the network's time, and runs its slot table";
-    Links = 0x06, 1, "links", false, "A bit for each port whose link is up";
+    Links = 0x06, 1, "links", false, "A bit for each port whose link is up and whose clocks run";
     RunningBank = 0x07, 1, "running_bank", false, "The bank of the slot table that runs";
     Run = 0x08, 1, "run", true, "Bit 0 starts the clock. A master runs its slot table 4 us later, and a follower once it has lock";
     Accept = 0x09, 1, "accept", true, "For how many clocks a window accepts the start of a frame";
@@ -122,6 +122,9 @@ registers! {
     Largest = 0x10, 1, "largest", true, "The longest green frame for port 0. The other ports follow";
     SwapTime = 0x18, 2, "swap_time", true, "A value of `time` modulo 2^32, good to 10 us. It cannot be read back";
     LinkStates = 0x1A, 2, "link_states", false, "With MDIO, four bits for each port: starting, no module, down, slower, not negotiating or up";
+    CheckedWindows = 0x1C, 1, "checked_windows", false, "The most windows that an egress can have if their destinations are to be compared";
+    FaultyWindow = 0x20, 1, "faulty_window", false, "The last window of egress 0 that was missed, cut or strayed into. The other ports follow";
+    DoubledWindow = 0x28, 1, "doubled_window", false, "The last window whose frame came twice at ingress 0. The other ports follow";
     Upstream = sync(layout::UPSTREAM), 1, "upstream", true, "0 for a master; else 8 plus the port that leads to the master";
     FastPorts = sync(layout::FAST_PORTS), 1, "fast_ports", true, "A bit for each port that is sent every Sync";
     SlowPorts = sync(layout::SLOW_PORTS), 1, "slow_ports", true, "A bit for each other port that is sent a Sync in about 31 ms";
@@ -146,4 +149,18 @@ registers! {
     TesterLoadGap = 0x8006, 1, "tester_load_gap", true, "The least idle clocks before a frame of the load";
     TesterLoadUntil = 0x8007, 1, "tester_load_until", true, "The clock of each interval after which no load starts";
     TesterDone = 0x8100, 1, "tester_done", false, "Bit 0: the run is over. The words after this are each frame's clocks until it came back, or 0xFFFF";
+}
+
+impl Register {
+    /// The addresses of its words, each with its part of `value`.
+    pub fn split(self, value: u64) -> impl Iterator<Item = (u16, u16)> {
+        (0..self.words()).map(move |word| (self.address() + word, (value >> (16 * word)) as u16))
+    }
+
+    /// The value of a register's words.
+    pub fn join(words: &[u16]) -> u64 {
+        words
+            .iter()
+            .rfold(0, |value, &word| value << 16 | u64::from(word))
+    }
 }

@@ -79,8 +79,9 @@ impl Logic for Egress {
         self.stretcher.clear.next = self.finisher.spoiling.val() || !self.finisher.busy.val();
         self.finisher.offered.next = self.stretcher.symbol.val();
         self.finisher.overdue.next = self.selector.overdue.val();
-        self.finisher.enable.next = self.enable_here.settled.val();
-        self.gap.taken.next = self.finisher.busy.val() || self.order_here.settled.val().open;
+        self.finisher.enable.next =
+            self.enable_here.settled.val() && !self.order_here.settled.val().spoil;
+        self.gap.taken.next = self.finisher.busy.val();
 
         self.output_register.d.next = self.finisher.symbol.val();
         self.pins.next = self.output_register.q.val();

@@ -18,6 +18,8 @@ pub(crate) struct MiiReceiver {
     state: DFF<Reception>,
     /// The last nibble was garbled, so this one cannot end the SFD.
     garbled: DFF<Bit>,
+    /// RX_ER came with the first nibble. It takes effect a clock later, so that there is a frame to count.
+    broken: DFF<Bit>,
     data: Signal<Local, Bits<4>>,
     present: Signal<Local, Bit>,
     fault: Signal<Local, Bit>,
@@ -26,10 +28,13 @@ pub(crate) struct MiiReceiver {
 impl Logic for MiiReceiver {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, garbled);
+        dff_setup!(self, clock, state, garbled, broken);
         self.data.next = self.pins.val().data;
         self.present.next = self.pins.val().valid && self.state.q.val() != Reception::Ignore;
-        self.fault.next = self.pins.val().error || !self.enable.val();
+        self.broken.d.next = self.pins.val().error && self.pins.val().valid;
+        self.fault.next = !self.enable.val()
+            || (self.state.q.val() != Reception::Idle
+                && (self.pins.val().error || self.broken.q.val()));
         self.garbled.d.next = self.pins.val().valid && self.data.val() != 5;
         if !self.pins.val().valid {
             self.state.d.next = Reception::Idle;

@@ -2,8 +2,8 @@
 //! di-bit is known to be valid only when CRS_DV has been seen on the next one.
 //!
 //! It skips the `00` di-bits after an early CRS_DV and follows the toggling at a frame's end.
-//! A garbled preamble comes out clean, and a false carrier not at all. RX_ER, or `enable` going
-//! low, ends the frame with an error.
+//! A garbled preamble comes out clean. A false carrier starts no frame, and with RX_ER it is ignored
+//! to its end. RX_ER in a frame, or `enable` going low, ends the frame with an error.
 
 use super::{ReceivePins, Reception};
 use crate::parts::Symbol;
@@ -22,6 +22,8 @@ pub(crate) struct RmiiReceiver {
     lacking: DFF<Bits<2>>,
     /// `held` is the second di-bit of its nibble.
     second: DFF<Bit>,
+    /// RX_ER came with the first di-bit. It takes effect a clock later, so that there is a frame to count.
+    broken: DFF<Bit>,
     data: Signal<Local, Bits<4>>,
     carrier: Signal<Local, Bit>,
     present: Signal<Local, Bit>,
@@ -32,12 +34,14 @@ pub(crate) struct RmiiReceiver {
 impl Logic for RmiiReceiver {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, held, state, lacking, second);
+        dff_setup!(self, clock, held, state, lacking, second, broken);
         self.held.d.next = self.pins.val();
         self.data.next = self.held.q.val().data & 3;
         self.carrier.next = self.held.q.val().valid || self.pins.val().valid;
-        self.fault.next =
-            (self.held.q.val().error && self.held.q.val().valid) || !self.enable.val();
+        self.broken.d.next = self.held.q.val().error && self.held.q.val().valid;
+        self.fault.next = !self.enable.val()
+            || (self.state.q.val() != Reception::Idle
+                && ((self.held.q.val().error && self.held.q.val().valid) || self.broken.q.val()));
         self.starts.next = self.state.q.val() == Reception::Idle && self.held.q.val().valid;
         self.present.next = false;
         self.lacking.d.next = 0.into();
@@ -50,13 +54,13 @@ impl Logic for RmiiReceiver {
             }
         } else if !self.carrier.val() {
             self.state.d.next = Reception::Idle;
-        } else if self.starts.val() && self.data.val() == 2 {
+        } else if self.starts.val() && self.data.val() == 2 && self.held.q.val().error {
             self.state.d.next = Reception::Ignore;
         } else if self.state.q.val() == Reception::Preamble
-            || (self.starts.val() && self.data.val().any())
+            || (self.starts.val() && self.data.val().get_bit(0))
         {
             self.present.next = true;
-            if self.data.val() == 3 && !self.lacking.q.val().any() {
+            if self.data.val() == 3 && !self.lacking.q.val().any() && !self.starts.val() {
                 self.state.d.next = Reception::Data;
             } else {
                 self.state.d.next = Reception::Preamble;
@@ -82,6 +86,8 @@ mod tests {
     use super::*;
     use crate::testing::tick;
 
+    const RX_ER: u64 = 4;
+
     /// Feeds (CRS_DV, di-bit) pairs, and gives the symbol that follows each one by a clock.
     fn receive(pins: &[(bool, u64)]) -> Vec<Option<u64>> {
         let mut block = RmiiReceiver::default();
@@ -89,7 +95,8 @@ mod tests {
         let mut symbols = Vec::new();
         for &(valid, data) in pins.iter().chain(&[(false, 0)]) {
             block.pins.next.valid = valid;
-            block.pins.next.data = data.into();
+            block.pins.next.data = (data & 3).into();
+            block.pins.next.error = data >= RX_ER;
             let symbol = tick!(block, block.symbol.val());
             symbols.push(symbol.valid.then(|| symbol.data.to_u64()));
         }
@@ -114,7 +121,8 @@ mod tests {
 
     #[test]
     fn ignores_a_false_carrier_to_its_end() {
-        let symbols = receive(&[0, 2, 2, 1, 1, 1, 3, 0, 0].map(|data| (true, data)));
+        let symbols = receive(&[0, 2 | RX_ER, 2, 1, 1, 1, 3, 0, 0].map(|data| (true, data)));
         assert_eq!(symbols, [None; 9]);
+        assert_eq!(receive(&[(true, 2); 9]), [None; 9]);
     }
 }

@@ -12,6 +12,7 @@ use rust_hdl::prelude::*;
 #[derive(LogicBlock)]
 pub(crate) struct Finisher {
     pub clock: Signal<In, Clock>,
+    /// Low spoils the frame.
     pub enable: Signal<In, Bit>,
     pub offered: Signal<In, Symbol>,
     /// The frame has outlasted its window.

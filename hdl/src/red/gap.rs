@@ -10,7 +10,7 @@ use rust_hdl::prelude::*;
 #[derive(LogicBlock)]
 pub(crate) struct Gap {
     pub clock: Signal<In, Clock>,
-    /// A symbol was sent in the last clock, or the gate is open.
+    /// A symbol was sent in the last clock.
     pub taken: Signal<In, Bit>,
     /// The core may start a frame.
     pub ready: Signal<Out, Bit>,

@@ -20,4 +20,6 @@ pub(crate) use stretcher::Stretcher;
 pub(crate) struct GateOrder {
     pub source: Bits<3>,
     pub open: Bit,
+    /// The frame that is passing is not the window's.
+    pub spoil: Bit,
 }

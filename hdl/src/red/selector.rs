@@ -1,6 +1,6 @@
 //! Chooses an egress's source and reads its ring. Transmit clock.
 //!
-//! A red frame is taken only as its flag rises, and in that very clock, whatever the gap. A green
+//! A red frame is taken only in the clock in which its flag rises, and only after a whole gap. A green
 //! frame waits for the gap. The source changes only between frames: a frame that is still there
 //! when the gate changes is reported as `overdue`.
 
@@ -65,10 +65,11 @@ impl Logic for Selector {
         self.seen.d.next = self.flags_here.settled.val();
         self.starts.next = self.fresh.val().get_bit(self.chosen.q.val().index())
             && self.enable.val()
-            && !self.busy.val();
+            && !self.busy.val()
+            && self.gap_done.val()
+            && (self.red.q.val() || !self.order.val().open);
         if !self.red.q.val() && !self.gap_done.val() {
             // The green frame stays fresh until the gap is over.
-            self.starts.next = false;
             self.seen.d.next =
                 self.flags_here.settled.val() & (self.seen.q.val() | !self.own_flag.val());
         }

@@ -32,8 +32,8 @@ pub(super) struct Catcher {
 
 impl Default for Catcher {
     fn default() -> Self {
-        build!(results: Ram::new(256, 16);
-            clock, reset, dibit, leaving, number, wanted, result, deframer, elapsed, taken, expected,
+        build!(results: Ram::new(256, 16), deframer: Deframer::new(false);
+            clock, reset, dibit, leaving, number, wanted, result, elapsed, taken, expected,
             words, ours, caught, data)
     }
 }
@@ -46,6 +46,7 @@ impl Logic for Catcher {
         self.deframer.reset.next = self.reset.val();
         self.deframer.dibit.next = self.dibit.val();
         self.deframer.red.next = false;
+        self.deframer.stray.next = false;
         if self.leaving.val() {
             self.elapsed.d.next = 0.into();
         } else if !self.elapsed.q.val().all() {

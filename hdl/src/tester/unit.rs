@@ -90,6 +90,7 @@ impl Logic for Tester {
             self.samplers[i].view.next = self.ingresses[i].view.val();
             self.samplers[i].active.next = self.ingresses[i].active.val();
             self.samplers[i].marked.next = false;
+            self.samplers[i].enable.next = self.links.val().get_bit(i);
             self.packers[i].clock.next = self.clock.val();
             if self.sender.val().index() == i {
                 self.packers[i].dibit.next = self.pitcher.dibit.val();

@@ -17,6 +17,8 @@ pub(super) struct Dispatch {
     pub accept_clocks: Bits<14>,
     pub hold_bytes: Bits<11>,
     pub source: Bits<3>,
+    /// It has a destination.
+    pub checked: Bit,
     pub valid: Bit,
 }
 
@@ -38,7 +40,13 @@ pub(super) struct Gate {
     pub addressed: Signal<In, Bit>,
     /// The egress has started a red frame.
     pub started: Signal<In, Bit>,
+    /// A bit for each ingress whose frame is not for its window's destination.
+    pub strays: Signal<In, Bits<8>>,
     pub order: Signal<Out, GateOrder>,
+    /// Its frame's destination may be passing. That of the next window's frame is not.
+    pub watching: Signal<Out, Bit>,
+    /// For one clock: it spoils a stray frame.
+    pub strayed: Signal<Out, Bit>,
     pub accepting: Signal<Out, Bit>,
     /// No green frame may start.
     pub reserved: Signal<Out, Bit>,
@@ -54,6 +62,9 @@ pub(super) struct Gate {
     accept: DFF<Bits<14>>,
     hold: DFF<Bits<13>>,
     empty: DFF<Bit>,
+    checked: DFF<Bit>,
+    spoil: DFF<Bit>,
+    spoils: Signal<Local, Bit>,
     /// -1, or 0 while a counter is loaded. With the load in the sum, one iCE40 LUT does both.
     minus_one: Signal<Local, Bits<14>>,
     accept_next: Signal<Local, Bits<14>>,
@@ -74,7 +85,8 @@ impl Gate {
         };
         build!(closing_delay: constant(15 + (closing_clocks - 1) * CLOCK_NS / 4);
             clock, reset, dispatch, addressed, started, order, accepting, reserved, red, missed,
-            phase, open, source, delay, accept, hold, empty, minus_one, accept_next, hold_next, loads, elapsed, closes)
+            phase, open, source, delay, accept, hold, empty, minus_one, accept_next, hold_next, loads, elapsed, closes,
+            strays, watching, strayed, checked, spoil, spoils)
     }
 }
 
@@ -82,6 +94,7 @@ impl Logic for Gate {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, phase, open, source, delay, accept, hold, empty);
+        dff_setup!(self, clock, checked, spoil);
         // A window that overlaps the open one is passed over, so that no source changes in a frame.
         self.loads.next = self.dispatch.val().valid && self.addressed.val() && !self.open.q.val();
         self.minus_one.next = 0.into();
@@ -138,11 +151,21 @@ impl Logic for Gate {
             self.open.d.next = false;
             self.delay.d.next = self.dispatch.val().delay_ns >> 2;
             self.source.d.next = self.dispatch.val().source;
+            self.checked.d.next = self.dispatch.val().checked;
         }
         if self.reset.val() {
             self.phase.d.next = GatePhase::Green;
             self.open.d.next = false;
         }
+        // Only the first part of a window looks, as its ingress may go on to another window's frame.
+        self.spoils.next = self.open.q.val()
+            && self.hold.q.val().get_bits::<6>(7).any()
+            && self.strays.val().get_bit(self.source.q.val().index());
+        self.spoil.d.next = self.spoils.val();
+        self.strayed.next = self.spoils.val() && !self.spoil.q.val();
+        self.watching.next =
+            self.open.q.val() && self.checked.q.val() && self.hold.q.val().get_bits::<6>(7).any();
+        self.order.next.spoil = self.spoil.q.val();
         self.order.next.source = self.source.q.val();
         self.order.next.open = self.open.q.val();
         self.accepting.next = self.phase.q.val() == GatePhase::Accepting;

@@ -4,13 +4,17 @@
 //! its source, so opening an egress's gate is also what arms an ingress.
 
 mod banks;
+mod checks;
 mod countdown;
 pub(crate) mod entry;
 mod gate;
 mod guard;
+mod inspector;
+mod journal;
 mod scanner;
 mod timetable;
 
 pub(crate) use banks::Choice;
 pub(crate) use countdown::{LONG_LEAD_NS, START_DELAY_NS};
+pub use journal::{Mishap, WindowFault};
 pub(crate) use timetable::{Clearance, Timetable};

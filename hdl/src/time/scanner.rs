@@ -3,11 +3,16 @@
 //! One clock after a port's turn it knows how far off that port's next window is. When that is
 //! under 512 ns it hands the window to the port's gate and moves on to the next, so the guard
 //! always sees the window that follows. A window whose time has passed waits for the next period.
+//!
+//! While a gate is `watching`, its port's turn reads the window's destination instead. That is in the
+//! upper half of the list, in the place of the entry that follows the window.
 
 use super::banks::Choice;
+use super::checks::Checks;
 use super::countdown::Countdown;
 use super::entry::{EntryFields, WORDS};
 use super::gate::Dispatch;
+use super::inspector::Expectation;
 use crate::hardware::Hardware;
 use crate::management::bus::{Reply, Request};
 use crate::parts::{Ram, build, constant, several};
@@ -44,6 +49,20 @@ pub(super) struct Scanner {
     pub port: Signal<Out, Bits<4>>,
     pub outlook: Signal<Out, Outlook>,
     pub dispatch: Signal<Out, Dispatch>,
+    /// A bit for each gate.
+    pub watching: Signal<In, Bits<8>>,
+    /// A destination is passing, so no port's turns may be more than eight clocks apart.
+    pub inspecting: Signal<In, Bit>,
+    /// The port that the next clock's outputs are about.
+    pub next_port: Signal<Out, Bits<4>>,
+    pub expectation: Signal<Out, Expectation>,
+    /// Each port's next entry.
+    pub following: Vec<Signal<Out, Bits<8>>>,
+    checks: Checks,
+    /// For each port, the bank of the window that it was last handed.
+    open_banks: Vec<DFF<Bit>>,
+    read_bank: DFF<Bit>,
+    watched: DFF<Bit>,
     period: Countdown,
     /// Changes with each period.
     lap: DFF<Bit>,
@@ -72,22 +91,27 @@ pub(super) struct Scanner {
     source_mask: Constant<Bits<3>>,
     pointer_mask: Constant<Bits<8>>,
     pointer_bits: Constant<Bits<4>>,
+    upper_half: Constant<Bits<8>>,
+    has_nine_turns: Constant<Bit>,
 }
 
 impl Scanner {
     /// `table` holds bank 0: the entries of all ports, each port's part at its full size. In the memory
     /// the two banks' entries alternate.
-    pub fn new(hardware: &Hardware, table: &[[u16; WORDS]]) -> Self {
+    pub fn new(hardware: &Hardware, table: &[[u16; WORDS]], checked: u8) -> Self {
         let (ports, windows) = (hardware.ports(), hardware.windows_per_port());
         let turns = turn_clocks(hardware);
         let lane = |word| Ram::preset(table.iter().flat_map(|entry| [entry[word], 0]));
         build!(lanes: (0..WORDS).map(lane).collect(), pointers: several(ports), laps: several(ports),
+            following: several(ports), open_banks: several(ports), checks: Checks::new(hardware, checked),
+            upper_half: constant(windows as u64 / 2), has_nine_turns: Constant::new(turns == 9),
             last_turn: constant(turns - 1), turn_mask: constant(turns.next_power_of_two() - 1),
             source_mask: constant(hardware.port_number_mask()),
             pointer_mask: constant(windows as u64 - 1),
             pointer_bits: constant(u64::from(windows.ilog2()) + 1);
             clock, pace, choice, ends, reply, answering, bank, in_turn, accept_clocks, bus, port, outlook, dispatch, period, lap, fields,
-            turn, read_turn, read_pointer, to_end, live, pointer, ahead, distance, due, address)
+            turn, read_turn, read_pointer, to_end, live, pointer, ahead, distance, due, address,
+            watching, inspecting, next_port, expectation, read_bank, watched)
     }
 }
 
@@ -104,7 +128,7 @@ impl Logic for Scanner {
             to_end,
             live
         );
-        clock!(self, clock, period, answering);
+        clock!(self, clock, period, answering, checks, read_bank, watched);
         self.ends.next = self.period.ends.val();
         self.period.pace.next = self.pace.val();
         self.period.period_ns.next = self.choice.val().period_ns;
@@ -112,9 +136,13 @@ impl Logic for Scanner {
 
         // First clock: read the entry.
         self.turn.d.next = (self.turn.q.val() + 1) & self.turn_mask.val();
-        if self.turn.q.val() == self.last_turn.val() {
+        if self.turn.q.val() == self.last_turn.val()
+            || (self.has_nine_turns.val() && self.turn.q.val() == 7 && self.inspecting.val())
+        {
             self.turn.d.next = 0.into();
         }
+        self.next_port.next = self.turn.q.val();
+        self.watched.d.next = false;
         self.pointer.next = 0.into();
         self.ahead.next = 0.into();
         self.live.d.next = false;
@@ -127,9 +155,16 @@ impl Logic for Scanner {
                     self.bank.next = self.choice.val().upcoming;
                     self.ahead.next = bit_cast::<31, 30>(self.choice.val().period_ns);
                 }
+                if self.watching.val().get_bit(i) {
+                    self.watched.d.next = self.pace.val().run;
+                    self.live.d.next = false;
+                    self.bank.next = self.open_banks[i].q.val();
+                    self.pointer.next = self.pointer.val() | self.upper_half.val();
+                }
             }
         }
         self.read_turn.d.next = self.turn.q.val();
+        self.read_bank.d.next = self.bank.val();
         self.read_pointer.d.next = self.pointer.val();
         self.to_end.d.next = bit_cast::<31, 30>(self.period.left_ns.val()) + self.ahead.val();
         self.address.next = (bit_cast::<16, 4>(self.turn.q.val()) << self.pointer_bits.val())
@@ -142,7 +177,12 @@ impl Logic for Scanner {
         self.answering.d.next = self.in_turn.val() && self.bus.val().valid;
         self.reply.next.done = self.answering.q.val();
         self.reply.next.data = self.lanes[0].read_data.val();
-        if (self.bus.val().address & 2) != 0 {
+        if (self.bus.val().address & 3) == 3 {
+            self.reply.next.data = 0.into();
+            if self.checks.read_data.val() {
+                self.reply.next.data = 1.into();
+            }
+        } else if (self.bus.val().address & 2) != 0 {
             self.reply.next.data = self.lanes[2].read_data.val();
         } else if (self.bus.val().address & 1) != 0 {
             self.reply.next.data = self.lanes[1].read_data.val();
@@ -157,7 +197,18 @@ impl Logic for Scanner {
                 && (self.bus.val().address & 3).index() == i;
         }
 
+        self.checks.read_address.next = self.address.val();
+        self.checks.write.next = self.answering.q.val() && self.bus.val().write;
+        self.checks.write_address.next = self.bus.val().address >> 2;
+        self.checks.write_data.next =
+            (self.bus.val().address & 3) == 3 && (self.bus.val().data & 1) != 0;
+
         // Second clock: compare its time.
+        self.expectation.next.word_1 = self.lanes[0].read_data.val();
+        self.expectation.next.word_2 = self.lanes[1].read_data.val();
+        self.expectation.next.word_3 = self.lanes[2].read_data.val();
+        self.expectation.next.valid = self.watched.q.val();
+        self.dispatch.next.checked = self.checks.read_data.val();
         self.fields.word_0.next = self.lanes[0].read_data.val();
         self.fields.word_1.next = self.lanes[1].read_data.val();
         self.fields.word_2.next = self.lanes[2].read_data.val();
@@ -181,11 +232,15 @@ impl Logic for Scanner {
             self.pointers[i].d.next = self.pointers[i].q.val();
             self.laps[i].clock.next = self.clock.val();
             self.laps[i].d.next = self.laps[i].q.val();
+            self.open_banks[i].clock.next = self.clock.val();
+            self.open_banks[i].d.next = self.open_banks[i].q.val();
+            self.following[i].next = self.pointers[i].q.val();
             if !self.pace.val().run {
                 self.pointers[i].d.next = 0.into();
                 self.laps[i].d.next = false;
             } else if self.due.val() && self.read_turn.q.val().index() == i {
                 self.pointers[i].d.next = self.pointer.val();
+                self.open_banks[i].d.next = self.read_bank.q.val();
                 if self.fields.entry.val().last {
                     self.pointers[i].d.next = 0.into();
                     self.laps[i].d.next = !self.laps[i].q.val();

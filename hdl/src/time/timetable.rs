@@ -1,14 +1,17 @@
 //! Joins the scanner, the gates and the guard, and arms each ingress that a gate is waiting for.
-//! Core clock; an ingress is armed one clock after its gate.
+//! Core clock; an ingress is armed one clock after its gate. A stray frame disarms it, so that the
+//! window can still take its own.
 
 use super::banks::{Banks, Choice};
 use super::countdown::Countdown;
-use super::entry::WORDS;
 use super::gate::Gate;
 use super::guard::{Guard, Verdict};
+use super::inspector::Inspector;
+use super::journal::{Happening, Journal};
 use super::scanner::Scanner;
-use crate::green::Offer;
+use crate::green::{Heading, Offer};
 use crate::hardware::Hardware;
+use crate::image::Image;
 use crate::management::bus::{Reply, Request};
 use crate::management::control::Timing;
 use crate::parts::{build, several};
@@ -47,6 +50,13 @@ pub(crate) struct Timetable {
     pub largest_bytes: Vec<Signal<In, Bits<11>>>,
     pub offers: Vec<Signal<In, Offer>>,
     pub statuses: Vec<Signal<In, EgressStatus>>,
+    pub headings: Vec<Signal<In, Heading>>,
+    pub strays: Vec<Signal<Out, Bit>>,
+    /// For one clock: a scheduled frame has come again at this ingress.
+    pub doubled: Vec<Signal<In, Bit>>,
+    /// An address of the control registers, and what the journal has there.
+    pub journal_address: Signal<In, Bits<16>>,
+    pub journal_data: Signal<Out, Bits<16>>,
     pub orders: Vec<Signal<Out, GateOrder>>,
     pub armed: Vec<Signal<Out, Bit>>,
     pub clearances: Vec<Signal<Out, Clearance>>,
@@ -56,6 +66,8 @@ pub(crate) struct Timetable {
     pulse: DFF<Bit>,
     scanner: Scanner,
     guard: Guard,
+    inspector: Inspector,
+    journal: Journal,
     gates: Vec<Gate>,
     arms: Vec<DFF<Bit>>,
     earlier: Vec<DFF<EgressStatus>>,
@@ -65,18 +77,23 @@ pub(crate) struct Timetable {
     previous: Signal<Local, EgressStatus>,
     order: Signal<Local, GateOrder>,
     clearance: Signal<Local, Clearance>,
+    happening: Signal<Local, Happening>,
+    watching: Signal<Local, Bits<8>>,
+    source: Signal<Local, Bits<3>>,
 }
 
 impl Timetable {
-    pub fn new(hardware: &Hardware, table: &[[u16; WORDS]]) -> Self {
+    pub fn new(hardware: &Hardware, image: &Image) -> Self {
         let ports = hardware.ports();
         build!(largest_bytes: several(ports), offers: several(ports), statuses: several(ports), orders: several(ports),
             armed: several(ports), clearances: several(ports), arms: several(ports),
-            earlier: several(ports), scanner: Scanner::new(hardware, table),
+            earlier: several(ports), scanner: Scanner::new(hardware, image.table(), image.checked()),
+            headings: several(ports), strays: several(ports), doubled: several(ports),
+            inspector: Inspector::new(ports), journal: Journal::new(hardware),
             guard: Guard::new(hardware),
             gates: (0..ports).map(|_| Gate::new(hardware.kind())).collect();
             clock, reset, timing, bus, cycle_start, cycle, pulse, pace, reply, coarse_time, choice, banks, verdict, free, status, previous, order,
-            clearance)
+            clearance, journal_address, journal_data, happening, watching, source)
     }
 }
 
@@ -84,6 +101,7 @@ impl Logic for Timetable {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, banks, cycle, pulse, scanner, guard);
+        clock!(self, clock, inspector, journal);
         self.cycle.pace.next = self.pace.val();
         self.cycle.period_ns.next = self.timing.val().cycle_ns;
         self.pulse.d.next = self.cycle.ends.val();
@@ -100,6 +118,14 @@ impl Logic for Timetable {
         self.scanner.bus.next = self.bus.val();
         self.guard.port.next = self.scanner.port.val();
         self.guard.outlook.next = self.scanner.outlook.val();
+        self.inspector.expectation.next = self.scanner.expectation.val();
+        self.scanner.inspecting.next = self.inspector.busy.val();
+        self.journal.clear.next = !self.timing.val().run
+            || self.banks.choice.val().current != self.banks.choice.val().upcoming;
+        self.journal.address.next = self.journal_address.val();
+        self.journal_data.next = self.journal.read.val();
+        self.watching.next = 0.into();
+        self.source.next = 0.into();
 
         for i in 0..self.gates.len() {
             self.status.next = self.statuses[i].val();
@@ -129,7 +155,27 @@ impl Logic for Timetable {
             self.gates[i].dispatch.next = self.scanner.dispatch.val();
             self.gates[i].addressed.next = self.scanner.port.val().index() == i;
             self.gates[i].started.next = self.clearance.val().red_sent;
-            self.orders[i].next = self.gates[i].order.val();
+            self.gates[i].strays.next = self.inspector.strays.val();
+            self.order.next = self.gates[i].order.val();
+            self.orders[i].next = self.order.val();
+
+            self.inspector.headings[i].next = self.headings[i].val();
+            self.strays[i].next = self.inspector.strays.val().get_bit(i);
+            self.watching.next = self
+                .watching
+                .val()
+                .replace_bit(i, self.gates[i].watching.val());
+            if self.scanner.next_port.val().index() == i {
+                self.source.next = self.order.val().source;
+            }
+            self.happening.next.following = self.scanner.following[i].val();
+            self.happening.next.source = self.order.val().source;
+            self.happening.next.started = self.clearance.val().red_sent;
+            self.happening.next.missed = self.clearance.val().red_missed;
+            self.happening.next.cut = self.clearance.val().red_cut;
+            self.happening.next.stray = self.gates[i].strayed.val();
+            self.happening.next.doubled = self.doubled[i].val();
+            self.journal.happenings[i].next = self.happening.val();
 
             self.arms[i].clock.next = self.clock.val();
             self.arms[i].d.next = false;
@@ -137,10 +183,12 @@ impl Logic for Timetable {
                 self.order.next = self.gates[to].order.val();
                 if to != i && self.gates[to].accepting.val() && self.order.val().source.index() == i
                 {
-                    self.arms[i].d.next = true;
+                    self.arms[i].d.next = !self.inspector.strays.val().get_bit(i);
                 }
             }
             self.armed[i].next = self.arms[i].q.val();
         }
+        self.scanner.watching.next = self.watching.val();
+        self.inspector.source.next = self.source.val();
     }
 }

@@ -97,8 +97,26 @@ fn delay(table: &Table, half_duplex: bool) -> Result<Nanos, Fault> {
     Ok(Nanos((metres * NS_PER_METRE).round() as i64))
 }
 
-fn end(written: &Value, names: &Names, network: &Network) -> Result<End, Fault> {
-    let text = written.text("[\"plc\", \"sw1:0\"]")?;
+/// What to try instead of a port of `node`.
+fn free_port(node: NodeId, network: &Network) -> String {
+    let name = &network.node(node).name;
+    match network.node(node).ports.iter().position(Option::is_none) {
+        _ if network.device(node).is_some() => {
+            "a device has one cable, and is written with no port".to_owned()
+        }
+        Some(port) => format!("\"{name}:{port}\" is free"),
+        None => format!("all its ports are in use; raise \"ports\" of {name}"),
+    }
+}
+
+/// The end that `text` names. `mend` says what to try instead of a port that a node lacks.
+pub(super) fn any_end(
+    text: &str,
+    written: &Value,
+    names: &Names,
+    network: &Network,
+    mend: impl Fn(NodeId) -> String,
+) -> Result<End, Fault> {
     // A name may itself hold a colon, so the whole text is tried first.
     let (name, port) = match text.rsplit_once(':') {
         Some((name, port)) if names.get(text).is_none() => (name.trim(), Some(port.trim())),
@@ -106,22 +124,25 @@ fn end(written: &Value, names: &Names, network: &Network) -> Result<End, Fault> 
     };
     let node = names.find(name, written)?;
     let ports = &network.node(node).ports;
-    let is_device = network.device(node).is_some();
-    let free = match ports.iter().position(Option::is_none) {
-        _ if is_device => "a device has one cable, and is written with no port".to_owned(),
-        Some(port) => format!("\"{name}:{port}\" is free"),
-        None => format!("all its ports are in use; raise \"ports\" of {name}"),
+    let cause = match port.map(str::parse::<usize>) {
+        None if network.device(node).is_some() => return Ok(End { node, port: 0 }),
+        Some(Ok(port)) if port < ports.len() => return Ok(End { node, port }),
+        None => format!("this end names no port of {name}"),
+        Some(_) => format!(
+            "there is no port \"{text}\": {name} has ports 0 to {}",
+            ports.len() - 1
+        ),
     };
-    let port = match port.map(str::parse::<usize>) {
-        None if is_device => 0,
-        None => return Err(written.fault(format!("this end names no port of {name}"), free)),
-        Some(Ok(port)) if port < ports.len() => port,
-        Some(_) => {
-            let last = ports.len() - 1;
-            let cause = format!("there is no port \"{text}\": {name} has ports 0 to {last}");
-            return Err(written.fault(cause, free));
-        }
-    };
+    Err(written.fault(cause, mend(node)))
+}
+
+/// An end that has no cable yet.
+fn end(written: &Value, names: &Names, network: &Network) -> Result<End, Fault> {
+    let text = written.text("[\"plc\", \"sw1:0\"]")?;
+    let End { node, port } = any_end(text, written, names, network, |node| {
+        free_port(node, network)
+    })?;
+    let (ports, free) = (&network.node(node).ports, free_port(node, network));
     if let Some(link) = ports[port] {
         let other = network.end_name(network.links[link].far_end(node));
         return Err(written.fault(format!("{text} already has a cable, to {other}"), free));

@@ -15,10 +15,11 @@ const MAX_COMMON_CYCLES: u32 = 65_536;
 /// Ethernet's longest frame without a VLAN tag.
 const DEFAULT_TRAFFIC_BYTES: u32 = 1518;
 
-struct Reader<'a> {
-    names: &'a Names,
-    islands: &'a Islands,
-    network: &'a Network,
+/// Looks devices up.
+pub(super) struct Reader<'a> {
+    pub names: &'a Names,
+    pub islands: &'a Islands,
+    pub network: &'a Network,
 }
 
 pub(super) fn read(
@@ -75,7 +76,7 @@ pub(super) fn read(
 }
 
 impl Reader<'_> {
-    fn device(&self, written: &Value) -> Result<NodeId, Fault> {
+    pub fn device(&self, written: &Value) -> Result<NodeId, Fault> {
         let name = written.text("\"drive1\"")?;
         let node = self.names.find(name, written)?;
         if self.network.device(node).is_none() {
@@ -105,6 +106,14 @@ impl Reader<'_> {
     fn is_all(&self, written: &Value) -> bool {
         let text = written.text("").unwrap_or_default();
         !written.is_list() && text.eq_ignore_ascii_case("all") && self.names.get(text).is_none()
+    }
+
+    /// The device under "to", unless that is "all" or is left out.
+    pub fn optional_receiver(&self, from: NodeId, table: &Table) -> Result<Option<NodeId>, Fault> {
+        let written = table.get("to").filter(|to| !self.is_all(to));
+        written
+            .map(|to| self.receiver(from, self.device(&to)?, &to))
+            .transpose()
     }
 
     fn listeners(&self, from: NodeId, written: &Value) -> Result<Vec<NodeId>, Fault> {
@@ -181,10 +190,7 @@ impl Reader<'_> {
                 TrafficSource::Generated(table.count("bytes", lengths, DEFAULT_TRAFFIC_BYTES)?)
             }
         };
-        let to = match table.get("to") {
-            Some(to) if !self.is_all(&to) => Some(self.receiver(from, self.device(&to)?, &to)?),
-            _ => None,
-        };
+        let to = self.optional_receiver(from, table)?;
         let load = table
             .get("load")
             .map(|written| match written.number("0.5")? {

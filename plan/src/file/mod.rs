@@ -2,6 +2,7 @@
 
 mod cables;
 mod cycle;
+mod faults;
 mod flows;
 mod master;
 mod nodes;
@@ -122,6 +123,7 @@ fn read(text: &str, folder: &Path) -> Result<Network, Fault> {
         "link",
         "stream",
         "traffic",
+        "fault",
     ])?;
 
     let mut network = Network {
@@ -137,6 +139,7 @@ fn read(text: &str, folder: &Path) -> Result<Network, Fault> {
         links: Vec::new(),
         streams: Vec::new(),
         traffic: Vec::new(),
+        faults: Vec::new(),
         warnings: Vec::new(),
     };
     let names = nodes::read(&top, &mut network)?;
@@ -144,5 +147,13 @@ fn read(text: &str, folder: &Path) -> Result<Network, Fault> {
     let islands = cables::read(&top, &names, &mut network)?;
     master::read(&top, &names, &islands, &mut network)?;
     flows::read(&top, &names, &islands, folder, &mut network)?;
+    let reader = flows::Reader {
+        names: &names,
+        islands: &islands,
+        network: &network,
+    };
+    let (faults, warnings) = faults::read(&top, &reader)?;
+    network.faults = faults;
+    network.warnings.extend(warnings);
     Ok(network)
 }

@@ -3,6 +3,7 @@
 //! It has no PHY of its own, so its times are those on the wire. Frames start on the edges of its
 //! own clock, and an ordinary frame is held back if it would delay one of the device's streams.
 
+mod mischief;
 mod replay;
 mod source;
 
@@ -12,6 +13,7 @@ use crate::frame::{BROADCAST, Label, Origin};
 use crate::gptp::TimePort;
 use crate::tally::Tally;
 use crate::wire::{self, Frame, GAP_NIBBLES, PREAMBLE_NIBBLES, Signal};
+pub(crate) use mischief::Mischief;
 pub(crate) use replay::Replay;
 use slotbar_plan::{MIN_FRAME_BYTES, Mac, Nanos, SYNC_MESSAGE_BYTES};
 pub(crate) use source::Source;
@@ -41,6 +43,9 @@ pub(crate) struct Device {
     nibble: Femtos,
     /// When its last frame's gap ends.
     free: Femtos,
+    /// Until then it sends one endless frame, and its streams are lost.
+    babbles_until: Femtos,
+    pub mischief: Vec<Mischief>,
     master: Option<Master>,
     /// The interface whose frames it sends and receives, and the next of those.
     pub tap: Option<Tap>,
@@ -58,6 +63,8 @@ impl Device {
             clock,
             nibble: clock.period * if clock.period < 30 * NS { 2 } else { 1 },
             free: 0,
+            babbles_until: 0,
+            mischief: Vec::new(),
             master: None,
             tap: None,
             from_tap: None,
@@ -121,6 +128,76 @@ impl Device {
         self.send(sent, &label.frame(BROADCAST, self.mac, MIN_FRAME_BYTES));
     }
 
+    /// Which of its faults hits a frame of `stream`, or an ordinary one, that is due at this time.
+    fn fault_for(&self, stream: Option<usize>, due: Femtos, tally: &Tally) -> Option<usize> {
+        self.mischief
+            .iter()
+            .position(|mischief| tally.counting && mischief.hits(stream, due - tally.start))
+    }
+
+    /// The next scheduled frame: when it is due, its sender, and the fault that hits it.
+    fn next_scheduled(
+        &self,
+        timebase: &Timebase,
+        tally: &Tally,
+    ) -> Option<(Femtos, usize, Option<usize>)> {
+        let senders = self.senders.iter().enumerate();
+        let senders = senders.filter(|(_, sender)| {
+            tally.counting && tally.until.is_none_or(|until| sender.next < until)
+        });
+        let frames = senders.map(|(i, sender)| {
+            let due = timebase.when(sender.next);
+            let fault = self.fault_for(Some(sender.index), due, tally);
+            (
+                due + fault.map_or(0, |fault| self.mischief[fault].shift()),
+                i,
+                fault,
+            )
+        });
+        frames.min()
+    }
+
+    fn send_scheduled(
+        &mut self,
+        (due, i, fault): (Femtos, usize, Option<usize>),
+        tally: &mut Tally,
+    ) {
+        let (start, sender) = (self.start(due), &mut self.senders[i]);
+        let label = Label {
+            origin: Origin::Stream(sender.index),
+            number: sender.number,
+            sent: start,
+        };
+        let frame = label.frame(sender.to, self.mac, sender.bytes);
+        tally.stream_sent(sender.index);
+        (sender.next, sender.number) = (sender.next + sender.period, sender.number + 1);
+        if due >= self.babbles_until {
+            self.send_faulty(fault, start, &frame, tally);
+        }
+    }
+
+    /// The first ordinary frame that would end by `limit`: its start, when it was due, and its source.
+    /// The faults count as sources after the others.
+    fn next_ordinary(&self, limit: Femtos, tally: &Tally) -> Option<(Femtos, Femtos, usize)> {
+        let own = self
+            .sources
+            .iter()
+            .map(|source| source.next().filter(|_| tally.counting || source.warms_up));
+        let added = self
+            .mischief
+            .iter()
+            .map(|mischief| mischief.next().filter(|_| tally.counting));
+        let frames = own.chain(added).enumerate().filter_map(|(i, next)| {
+            let (due, bytes) = next?;
+            let start = self.start(tally.start + due);
+            let bytes = self
+                .fault_for(None, start, tally)
+                .map_or(bytes, |fault| self.mischief[fault].stretch(bytes));
+            (start + self.duration(bytes) <= limit && start < tally.end).then_some((start, due, i))
+        });
+        frames.min()
+    }
+
     /// Sends every frame that starts before `end`. It stops when the measurement does.
     pub fn advance(&mut self, end: Femtos, timebase: &Timebase, tally: &mut Tally) {
         if let Some(master) = self.master.as_mut().filter(|master| master.next_sync < end) {
@@ -131,13 +208,8 @@ impl Device {
             self.from_tap = tap.receive().map(|frame| (end, frame));
         }
         loop {
-            let stream = (0..self.senders.len()).min_by_key(|&i| self.senders[i].next);
-            let stream = stream.filter(|&i| {
-                tally.counting && tally.until.is_none_or(|until| self.senders[i].next < until)
-            });
-            let stream_start = stream.map_or(Femtos::MAX, |i| {
-                self.start(timebase.when(self.senders[i].next))
-            });
+            let scheduled = self.next_scheduled(timebase, tally);
+            let stream_start = scheduled.map_or(Femtos::MAX, |(due, ..)| self.start(due));
             let due = self.master.as_ref().and_then(|master| master.port.due());
             if let Some(start) = due.map(|due| self.start(due))
                 && start < end
@@ -158,33 +230,30 @@ impl Device {
             {
                 self.send(start, &frame);
             }
-            let ordinary = self.sources.iter().enumerate().filter_map(|(i, source)| {
-                let (due, bytes) = source
-                    .next()
-                    .filter(|_| tally.counting || source.warms_up)?;
-                let start = self.start(tally.start + due);
-                let fits = start + self.duration(bytes) <= stream_start;
-                (fits && start < tally.end).then_some((start, due, i))
-            });
-            match (ordinary.min(), stream) {
-                (Some((start, _, i)), _) if start < end => {
-                    let frame = self.sources[i].take(self.mac, start, tally);
-                    self.send(start, &frame);
-                }
-                (None, Some(i)) if stream_start < end => {
-                    let sender = &mut self.senders[i];
-                    let label = Label {
-                        origin: Origin::Stream(sender.index),
-                        number: sender.number,
-                        sent: stream_start,
-                    };
-                    let frame = label.frame(sender.to, self.mac, sender.bytes);
-                    tally.stream_sent(sender.index);
-                    (sender.next, sender.number) = (sender.next + sender.period, sender.number + 1);
-                    self.send(stream_start, &frame);
+            match (self.next_ordinary(stream_start, tally), scheduled) {
+                (Some((start, _, i)), _) if start < end => match self.sources.get_mut(i) {
+                    Some(source) => {
+                        let frame = source.take(self.mac, start, tally);
+                        self.send_faulty(self.fault_for(None, start, tally), start, &frame, tally);
+                    }
+                    None => self.send_added(i - self.sources.len(), start, tally),
+                },
+                (None, Some(scheduled)) if stream_start < end => {
+                    self.send_scheduled(scheduled, tally)
                 }
                 _ => return,
             }
+        }
+    }
+
+    /// Gives up the frames that a jump of the network's time has passed over.
+    pub fn skip_to(&mut self, reading: Nanos) {
+        for sender in self
+            .senders
+            .iter_mut()
+            .filter(|sender| sender.next < reading)
+        {
+            sender.next = reading + Nanos((sender.next - reading).0.rem_euclid(sender.period.0));
         }
     }
 }

@@ -86,9 +86,16 @@ fn shim(hardware: &Hardware) -> String {
 }
 
 /// The library for this switch, compiled if the cache does not have it.
-pub(super) fn library(hardware: &Hardware, image: Option<&Image>) -> Result<PathBuf, Error> {
+pub(super) fn library(
+    hardware: &Hardware,
+    image: Option<&Image>,
+    shaken: bool,
+) -> Result<PathBuf, Error> {
     let verilator = Program::Verilator.find()?;
-    let (verilog, shim) = (slotbar_hdl::verilog(hardware, image), shim(hardware));
+    let (mut verilog, shim) = (slotbar_hdl::verilog(hardware, image), shim(hardware));
+    if shaken {
+        verilog = super::shake::shaken(&verilog);
+    }
     let hash = Sha256::new()
         .chain_update(&verilog)
         .chain_update(&shim)

@@ -1,6 +1,7 @@
 //! The two ways to step the gateware, behind one trait. A test holds them to each other pin for pin.
 
 mod compile;
+mod shake;
 mod verilator;
 
 use slotbar_hdl::{Hardware, Image, Inputs, Native, Outputs};
@@ -39,6 +40,12 @@ pub fn open(
 ) -> Result<Box<dyn Engine>, slotbar_tools::Error> {
     Ok(match kind {
         EngineKind::Native => Box::new(Native::new(hardware, image)),
-        EngineKind::Verilator => Box::new(verilator::Model::open(hardware, image)?),
+        EngineKind::Verilator => Box::new(verilator::Model::open(hardware, image, false)?),
     })
+}
+
+/// Powers up a switch under Verilator whose synchronisers each pass a change on a clock late at
+/// random.
+pub fn open_shaken(hardware: &Hardware) -> Result<Box<dyn Engine>, slotbar_tools::Error> {
+    Ok(Box::new(verilator::Model::open(hardware, None, true)?))
 }

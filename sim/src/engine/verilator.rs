@@ -16,14 +16,14 @@ struct Functions {
     step: unsafe extern "C" fn(*mut c_void, &Inputs, &mut Outputs),
 }
 
-type Loaded = (Hardware, Option<Image>, Functions);
+type Loaded = (Hardware, Option<Image>, bool, Functions);
 
 /// The libraries of this process. None is unloaded, since Verilator leaves destructors for each
 /// thread behind. The lock also keeps instances from being made or ended at the same time.
 static LOADED: Mutex<Vec<Loaded>> = Mutex::new(Vec::new());
 
-fn load(hardware: &Hardware, image: Option<&Image>) -> Result<Functions, Error> {
-    let path = compile::library(hardware, image)?;
+fn load(hardware: &Hardware, image: Option<&Image>, shaken: bool) -> Result<Functions, Error> {
+    let path = compile::library(hardware, image, shaken)?;
     // SAFETY: the library was compiled from `shim.cpp`, whose functions have these signatures.
     let functions = || unsafe {
         let library = Box::leak(Box::new(Library::new(&path)?));
@@ -49,16 +49,16 @@ pub(super) struct Model {
 unsafe impl Send for Model {}
 
 impl Model {
-    pub fn open(hardware: &Hardware, image: Option<&Image>) -> Result<Self, Error> {
+    pub fn open(hardware: &Hardware, image: Option<&Image>, shaken: bool) -> Result<Self, Error> {
         let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
         let known = loaded
             .iter()
-            .find(|(h, i, _)| h == hardware && i.as_ref() == image);
+            .find(|(h, i, s, _)| h == hardware && i.as_ref() == image && *s == shaken);
         let functions = match known {
-            Some(&(_, _, functions)) => functions,
+            Some(&(.., functions)) => functions,
             None => {
-                let functions = load(hardware, image)?;
-                loaded.push((*hardware, image.cloned(), functions));
+                let functions = load(hardware, image, shaken)?;
+                loaded.push((*hardware, image.cloned(), shaken, functions));
                 functions
             }
         };

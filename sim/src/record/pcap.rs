@@ -25,6 +25,8 @@ use std::time::Duration;
 /// A frame is known only at its end, so frames are held back for longer than the longest lasts.
 const HELD_BACK: Femtos = 130_000 * NS;
 
+const SNAP_BYTES: usize = 65_535;
+
 const CRC_ERROR_FLAG: u32 = 1 << 24;
 
 /// An interface's times are in units of ten to the minus this.
@@ -50,7 +52,7 @@ impl PcapRecorder {
             for name in wires {
                 let interface = InterfaceDescriptionBlock {
                     linktype: DataLink::ETHERNET,
-                    snaplen: 65_535,
+                    snaplen: SNAP_BYTES as u32,
                     options: vec![
                         InterfaceDescriptionOption::IfName(name.into()),
                         InterfaceDescriptionOption::IfTsResol(NANOSECONDS),
@@ -85,10 +87,12 @@ impl PcapRecorder {
             } else {
                 options.push(EnhancedPacketOption::Flags(CRC_ERROR_FLAG));
             }
+            let original_len = frame.bytes.len() as u32;
+            frame.bytes.truncate(SNAP_BYTES);
             let packet = EnhancedPacketBlock {
                 interface_id: wire as u32,
                 timestamp: Duration::from_nanos(nanos(frame.start).0 as u64),
-                original_len: frame.bytes.len() as u32,
+                original_len,
                 data: frame.bytes.into(),
                 options,
             };

@@ -6,9 +6,10 @@ mod readout;
 
 use crate::Error;
 use crate::board::BoardOptions;
-use crate::clock::{Femtos, NS};
+use crate::clock::{Femtos, NS, nanos};
 use crate::engine::EngineKind;
 use crate::report::Report;
+use crate::wire::NIBBLE;
 use crate::world::World;
 use slotbar_plan::{Nanos, Network, Plan};
 use std::path::PathBuf;
@@ -28,7 +29,7 @@ pub(crate) const WAKE_UP: Femtos = 40_000 * NS;
 #[non_exhaustive]
 pub struct Options {
     /// For how long to send, from lock. With none it is 2 ms, or longer if that is needed to send
-    /// every stream once and every capture whole.
+    /// every stream once and every capture whole, and for the faults to strike.
     pub time: Option<Nanos>,
     /// What steps the gateware.
     pub engine: EngineKind,
@@ -37,6 +38,9 @@ pub struct Options {
     /// Generated traffic also runs while the switches get their lock. Those frames are not counted
     /// as sent or received, though the switches count what they drop of them.
     pub early_traffic: bool,
+    /// Every synchroniser passes each change on a clock late at random. That takes Verilator, and the
+    /// report allows 40 ns more at each switch than the plan does.
+    pub shaken: bool,
     /// Where to write the pins.
     pub vcd: Option<PathBuf>,
     /// Where to write the frames.
@@ -115,6 +119,11 @@ fn execute(
             format!("cannot simulate for {time}; the time must be above 0 and at most 1000 s");
         return Err(Error::Unsupported(cause));
     }
+    if options.shaken && options.engine != EngineKind::Verilator {
+        return Err(Error::Unsupported(
+            "only Verilator can shake the synchronisers; leave --engine out".into(),
+        ));
+    }
     let mut run = Run {
         network,
         plan,
@@ -130,6 +139,7 @@ fn execute(
         run.drain()?;
         Ok::<_, Error>((time, run.counters()?, run.sync()?))
     })?;
+    let windows = run.windows();
     let world = &mut run.world;
     world.finish_files()?;
 
@@ -161,13 +171,26 @@ fn execute(
             ));
         }
     }
+    let faults = world.tally.fault_reports();
+    for (number, fault) in (1..).zip(&faults).filter(|(_, fault)| fault.struck == 0) {
+        warnings.push(format!(
+            "fault {number}, \"{}\" at {}, never struck: the run ended first, or no frame came for it to hit",
+            fault.kind, fault.place
+        ));
+    }
+    let mut streams = world.tally.stream_reports(plan);
+    for stream in streams.iter_mut().filter(|_| options.shaken) {
+        stream.planned_max = stream.planned_max + nanos(NIBBLE) * stream.hops.len() as u32;
+    }
     Ok(Report {
         engine: options.engine,
         seed: options.seed,
         time,
         clocks_per_second: (clocks as f64 / began.elapsed().as_secs_f64()) as u64,
-        streams: world.tally.stream_reports(plan),
+        streams,
         traffic,
+        faults,
+        windows,
         drops,
         counters,
         sync,

@@ -1,9 +1,10 @@
 //! The phases of a run: getting lock, measuring, and letting the last frames arrive.
 
-use super::{DEFAULT_TIME, Progress, Run, WAKE_UP};
+use super::{DEFAULT_TIME, LONGEST_TIME, Progress, Run, WAKE_UP};
 use crate::Error;
 use crate::clock::{Femtos, NS, femtos, nanos};
 use crate::world::World;
+use slotbar_plan::fault::{Effect, Fault, SenderFault};
 use slotbar_plan::{DeviceKind, MAX_FRAME_BYTES, Nanos, TrafficSource};
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -87,12 +88,8 @@ impl Run<'_> {
             switch.load(image);
         }
         let followers = plan.switches.iter().any(|switch| switch.upstream.is_some());
-        let common = network
-            .streams
-            .iter()
-            .fold(1, |cycles, stream| num_integer::lcm(cycles, stream.every));
-        let waited =
-            self.total * 6 + plan.cycle * common.min(2_000_000_000 / plan.cycle.0 as u32 + 1) * 2;
+        let common = self.world.common_period;
+        let waited = self.total * 6 + common.min(Nanos(2_000_000_000) + plan.cycle) * 2;
         let unlocked = |world: &World| {
             world
                 .timekeeping
@@ -113,8 +110,10 @@ impl Run<'_> {
         let origin = Nanos(if followers { cycles * plan.cycle.0 } else { 0 });
         (world.tally.start, world.tally.counting) = (timebase.when(origin), true);
         if let Some(log) = &mut world.log {
-            log.zero = Some(Nanos(origin.0 - origin.0 % (plan.cycle * common).0));
+            log.zero = Some(Nanos(origin.0 - origin.0 % common.0));
         }
+        world.tally.resumed = origin;
+        world.arm_faults(origin);
         for (_, device) in &mut world.devices {
             device.sources.iter_mut().for_each(|source| source.rewind());
             for sender in &mut device.senders {
@@ -145,6 +144,23 @@ impl Run<'_> {
         waits.sum::<Femtos>() + femtos(Nanos::of_bytes(MAX_FRAME_BYTES + 100) * (1 + 2 * switches))
     }
 
+    /// About when a fault has struck, and frames have passed after it.
+    fn over_by(&self, fault: &Fault) -> Nanos {
+        let every = fault
+            .stream
+            .map(|stream| self.network.streams[stream].every);
+        let (each, lasting) = match fault.effect {
+            Effect::Sender(_, SenderFault::NewAddress) => (Nanos::of_bytes(100), Nanos(0)),
+            Effect::Sender(_, SenderFault::Endless(time) | SenderFault::Move(_, time))
+            | Effect::Port(_, _, time) => (Nanos(0), time),
+            _ => (Nanos::of_bytes(MAX_FRAME_BYTES + 20), Nanos(0)),
+        };
+        let each = every.map_or(each, |every| self.plan.cycle * every);
+        let striking =
+            Nanos((each + lasting).0.saturating_mul(fault.count.into())).min(LONGEST_TIME);
+        fault.at + striking + each + DEFAULT_TIME.min(self.plan.cycle * 2)
+    }
+
     /// Sends from `origin` for `time`, or for as long as it takes, and gives that time.
     pub(super) fn measure(&mut self, origin: Nanos, time: Option<Nanos>) -> Result<Nanos, Error> {
         let devices = || self.world.devices.iter().map(|(_, device)| device);
@@ -152,8 +168,14 @@ impl Run<'_> {
             .flat_map(|device| &device.senders)
             .map(|sender| sender.next - origin)
             .max();
-        let mut length =
-            time.unwrap_or(DEFAULT_TIME.max(every_stream.unwrap_or_default() + Nanos(1)));
+        let last_fault = self
+            .network
+            .faults
+            .iter()
+            .map(|fault| self.over_by(fault))
+            .max();
+        let needed = every_stream.max(last_fault).unwrap_or_default() + Nanos(1);
+        let mut length = time.unwrap_or(DEFAULT_TIME.max(needed.min(LONGEST_TIME)));
         let replaying = |world: &World| {
             world
                 .devices
@@ -215,9 +237,10 @@ impl Run<'_> {
     /// Runs until every counted frame has arrived or is lost.
     pub(super) fn drain(&mut self) -> Result<(), Error> {
         let (flight, wait) = (self.longest_flight(), self.longest_wait());
+        let faulty = !self.network.faults.is_empty();
         self.run_while(Femtos::MAX, |world| {
-            let waiting =
-                world.tally.awaits_traffic() && world.now < world.tally.last_ordinary + wait;
+            let waiting = (faulty || world.tally.awaits_traffic())
+                && world.now < world.tally.last_ordinary + wait;
             waiting || world.now < world.tally.end + flight
         })
     }

@@ -3,7 +3,7 @@
 use super::Run;
 use crate::Error;
 use crate::clock::{Femtos, nanos};
-use crate::report::{CounterReport, FollowerReport, SyncReport};
+use crate::report::{CounterReport, FollowerReport, SyncReport, WindowReport};
 use slotbar_hdl::{Counter, Register};
 use slotbar_plan::Nanos;
 
@@ -34,10 +34,12 @@ impl Run<'_> {
                 .collect()
         };
         let (mut drops, mut others) = (Vec::new(), Vec::new());
-        for (switch, mut values) in self.plan.switches.iter().zip(self.read(all)?) {
+        let all = self.plan.switches.iter().zip(self.read(all)?);
+        for ((switch, mut values), kept) in all.zip(&self.world.timekeeping) {
             for (port, values) in values.chunks_mut(Counter::ALL.len()).enumerate() {
                 // The switch also counts the windows from before and after the devices were sending.
-                let due = self.world.tally.frames_due(switch, port);
+                let due = self.world.tally.frames_due(switch, port)
+                    - kept.due_at_restart.get(port).unwrap_or(&0);
                 values[Counter::RedMissed as usize] =
                     due.saturating_sub(values[Counter::RedSent as usize].into()) as u32;
                 for (counter, &count) in Counter::ALL
@@ -84,6 +86,28 @@ impl Run<'_> {
             }
         }
         Ok((drops, others))
+    }
+
+    pub(super) fn windows(&self) -> Vec<WindowReport> {
+        let reports =
+            self.world
+                .windows
+                .iter()
+                .map(|(&(switch, window, egress, mishap), &count)| {
+                    let switch = &self.plan.switches[switch];
+                    let window = &switch.windows[window];
+                    WindowReport {
+                        switch: switch.name.clone(),
+                        stream: window.stream.to_string(),
+                        ingress: window.ingress,
+                        egress,
+                        arrive: window.arrive,
+                        fault: mishap.name(),
+                        meaning: mishap.meaning(),
+                        count,
+                    }
+                });
+        reports.collect()
     }
 
     pub(super) fn sync(&mut self) -> Result<SyncReport, Error> {

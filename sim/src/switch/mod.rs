@@ -4,64 +4,31 @@
 //! next step of another clock, as the gateware does not look at them.
 
 mod bus;
+mod parts;
 mod probe;
 mod receiver;
 mod transmitter;
+mod upsets;
 
 use crate::board::Surroundings;
-use crate::clock::{Femtos, NS, Oscillator, Timebase, femtos};
+use crate::clock::{Femtos, NS, Oscillator, Timebase};
 use crate::engine::Engine;
-use crate::wire::{NIBBLE, Signal};
+use crate::wire::Signal;
 use bus::BusMaster;
+pub(crate) use parts::Parts;
 pub(crate) use probe::Crossing;
 use probe::Probe;
-use rand::Rng;
 use receiver::Receiver;
 use slotbar_hdl::{Image, Inputs, Outputs};
-use slotbar_plan::{Interface, Nanos, Range, Slotbar};
+use slotbar_plan::{Interface, Nanos, Slotbar};
 use transmitter::Transmitter;
+pub(crate) use upsets::Upset;
+use upsets::Upsets;
 
 pub(crate) const CORE_PERIOD: Femtos = 20 * NS;
 
 /// The core clocks for which reset is held at power-up.
 const RESET_CLOCKS: i64 = 20;
-
-/// What the seed chooses of a switch. A partner on MII needs it before the switch exists.
-pub(crate) struct Parts {
-    core: Oscillator,
-    /// For each port: the clock with which it sends, and its PHY's transmit and receive latency.
-    ports: Vec<(Oscillator, Femtos, Femtos)>,
-}
-
-impl Parts {
-    pub fn new(slotbar: &Slotbar, ports: usize, random: &mut impl Rng) -> Self {
-        let core = Oscillator::new(CORE_PERIOD, random);
-        let ports = (0..ports).map(|_| {
-            let clock = match slotbar.interface {
-                Interface::RmiiShared => core,
-                Interface::Rmii => Oscillator::new(CORE_PERIOD, random),
-                Interface::Mii => Oscillator::new(NIBBLE, random),
-            };
-            let mut within =
-                |range: Range| random.random_range(femtos(range.min)..=femtos(range.max));
-            (
-                clock,
-                within(slotbar.phy.transmit),
-                within(slotbar.phy.receive),
-            )
-        });
-        Self {
-            core,
-            ports: ports.collect(),
-        }
-    }
-
-    /// The clock of the signals that a port puts on its cable.
-    pub fn wire_clock(&self, port: usize) -> Oscillator {
-        let (clock, transmit, _) = self.ports[port];
-        clock.delayed(transmit)
-    }
-}
 
 /// The pins at one moment, for a trace.
 pub(crate) struct Sample {
@@ -95,8 +62,16 @@ pub(crate) struct Switch {
     pub bus: BusMaster,
     pub board: Option<Surroundings>,
     pub core_clocks: i64,
-    /// The core clock at which the first cycle started.
+    pub upsets: Upsets,
+    reset_until: i64,
+    /// The writes that load its image.
+    loaded: Vec<(u16, u16)>,
+    /// The core clock at which the first cycle started, and its time then.
     first_cycle: Option<i64>,
+    epoch: Nanos,
+    /// It has been reset; and the core clock at which it then started a cycle.
+    restarting: bool,
+    restarted_at: Option<i64>,
     /// When `cycle_start` has risen, since this was last emptied.
     pub cycle_starts: Vec<Femtos>,
     pub trace: Option<Vec<Sample>>,
@@ -168,7 +143,13 @@ impl Switch {
             bus: BusMaster::default(),
             board: None,
             core_clocks: 0,
+            upsets: Upsets::default(),
+            reset_until: RESET_CLOCKS,
+            loaded: Vec::new(),
             first_cycle: None,
+            epoch: Nanos(0),
+            restarting: false,
+            restarted_at: None,
             cycle_starts: Vec::new(),
             trace: traced.then(Vec::new),
         }
@@ -208,7 +189,8 @@ impl Switch {
     }
 
     pub fn load(&mut self, image: &Image) {
-        for (address, value) in image.writes() {
+        self.loaded = image.writes();
+        for &(address, value) in &self.loaded {
             self.bus.write(address, value);
         }
     }
@@ -249,7 +231,8 @@ impl Switch {
         let core = self.domains[0].oscillator;
         Some(Timebase {
             at: core.edge,
-            reading: Nanos((self.core_clocks + 1 - self.first_cycle?) * (CORE_PERIOD / NS)),
+            reading: self.epoch
+                + Nanos((self.core_clocks + 1 - self.first_cycle?) * (CORE_PERIOD / NS)),
             nanosecond: core.period as f64 / (CORE_PERIOD / NS) as f64,
         })
     }
@@ -299,10 +282,10 @@ impl Switch {
             self.inputs.clk = high;
         }
         for p in domain.receivers.clone() {
-            self.inputs.ports[p].rx_clk = high;
+            self.inputs.ports[p].rx_clk = high && self.upsets.stopped >> p & 1 == 0;
         }
         for p in domain.transmitters.clone() {
-            self.inputs.ports[p].tx_clk = high;
+            self.inputs.ports[p].tx_clk = high && self.upsets.stopped >> p & 1 == 0;
         }
     }
 
@@ -328,6 +311,9 @@ impl Switch {
             if self.outputs.cycle_start {
                 self.first_cycle.get_or_insert(self.core_clocks);
                 self.cycle_starts.push(at);
+                if self.restarting && !self.inputs.rst {
+                    (self.restarting, self.restarted_at) = (false, Some(self.core_clocks));
+                }
             }
         }
     }
@@ -341,7 +327,9 @@ impl Switch {
             self.receivers[p].drive(domain.oscillator.edge, &mut self.inputs.ports[p]);
         }
         if domain.core {
-            self.inputs.rst = self.core_clocks < RESET_CLOCKS;
+            let now = domain.oscillator.edge;
+            self.suffer(now);
+            self.inputs.rst = self.core_clocks < self.reset_until;
             self.bus.drive(&self.outputs, &mut self.inputs);
             if let Some(board) = &mut self.board {
                 board.drive(&self.outputs, &mut self.inputs);

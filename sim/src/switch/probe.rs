@@ -46,7 +46,9 @@ impl Probe {
         signal: Option<Signal>,
         receivers: &[Receiver],
     ) {
-        let Some(signal) = signal.filter(|_| pins.egress_phase == RED_PHASE) else {
+        let Some(signal) =
+            signal.filter(|signal| pins.egress_phase == RED_PHASE || signal.nibble.is_none())
+        else {
             return;
         };
         let egress = &mut self.egresses[port];
@@ -60,6 +62,7 @@ impl Probe {
         }
         if let Some(frame) = egress.decoder.push(signal)
             && let Some(latencies) = egress.latencies.take()
+            && frame.is_intact()
         {
             let stream = Label::read(&frame.bytes).and_then(|label| match label.origin {
                 Origin::Stream(stream) => Some(stream),

@@ -2,15 +2,28 @@
 //!
 //! A frame starts at the clock edge nearest to its time plus the PHY's latency, and then moves at
 //! the pins' clock, as through an elastic buffer. On RMII, CRS_DV rises early and toggles at the
-//! end, as far as the PHY's profile says.
+//! end, as far as the PHY's profile says. A frame whose cable is pulled ends with RX_ER.
 
 use crate::clock::{Femtos, femtos};
 use crate::wire::{NIBBLE, Signal};
 use slotbar_hdl::PortInputs;
+use slotbar_plan::fault::{PortFault, WireFault};
 use slotbar_plan::{Interface, Slotbar};
 use std::collections::VecDeque;
 
+/// What a fault makes of CRS_DV, at least.
+const EARLY_CARRIER: Femtos = 10 * NIBBLE;
+const TOGGLED_NIBBLES: usize = 4;
+
 pub(super) struct Receiver {
+    /// A fault that shows between frames.
+    pub noise: Option<PortFault>,
+    /// It has no cable or no clock; or it had none at some time in this frame.
+    pub cut: bool,
+    muted: bool,
+    /// Noise has run up to the next frame, so CRS_DV must fall before that starts.
+    after_noise: bool,
+    toggles: bool,
     pub inbox: VecDeque<Signal>,
     pub latency: Femtos,
     /// The edge that samples the latest SFD.
@@ -27,6 +40,11 @@ pub(super) struct Receiver {
 impl Receiver {
     pub fn new(slotbar: &Slotbar, latency: Femtos) -> Self {
         Self {
+            noise: None,
+            cut: false,
+            muted: false,
+            after_noise: false,
+            toggles: false,
             inbox: VecDeque::new(),
             latency,
             sfd: 0,
@@ -50,33 +68,69 @@ impl Receiver {
 
     /// Sets the pins that are to be sampled at `edge`.
     pub fn drive(&mut self, edge: Femtos, pins: &mut PortInputs) {
+        let was_in_frame = self.in_frame;
+        self.deliver(edge, pins);
+        if self.cut && !self.muted && was_in_frame && self.in_frame {
+            (pins.rx_dv, pins.rx_er, self.muted) = (true, true, true);
+        } else if self.cut || self.muted {
+            (pins.rx_dv, pins.rx_er, pins.rxd, self.muted) = (false, false, 0, self.in_frame);
+        }
+    }
+
+    /// Sets the pins while the next frame is still `wait` away.
+    fn idle(&mut self, wait: Femtos, quirk: Option<WireFault>, pins: &mut PortInputs) {
+        let lead = match quirk {
+            Some(WireFault::EarlyCarrier) if self.rmii => EARLY_CARRIER.max(self.carrier_lead),
+            _ => self.carrier_lead,
+        };
+        if let Some(noise) = self.noise.filter(|_| wait > 2 * NIBBLE) {
+            (pins.rx_er, self.after_noise) = (true, true);
+            if noise == PortFault::FalseCarrier {
+                (pins.rx_dv, pins.rxd) = (self.rmii, if self.rmii { 2 } else { 0xE });
+            }
+        } else {
+            self.after_noise &= wait < lead + 2 * NIBBLE;
+            pins.rx_dv = wait < lead && !self.after_noise;
+        }
+    }
+
+    fn deliver(&mut self, edge: Femtos, pins: &mut PortInputs) {
         if let Some(dibit) = self.second.take() {
             (pins.rx_dv, pins.rxd) = (true, dibit);
             return;
         }
-        (pins.rx_dv, pins.rxd) = (false, 0);
-        let Some(next) = self.inbox.front() else {
-            return;
-        };
+        (pins.rx_dv, pins.rx_er, pins.rxd) = (false, false, 0);
         let symbol = if self.rmii { NIBBLE / 2 } else { NIBBLE };
-        let wait = next.at + self.latency - symbol / 2 - edge;
+        let next = self.inbox.front();
+        let wait = next.map_or(Femtos::MAX, |next| {
+            next.at + self.latency - symbol / 2 - edge
+        });
+        let quirk = next.and_then(|next| next.quirk);
         if !self.in_frame && wait > 0 {
-            pins.rx_dv = wait < self.carrier_lead;
-            return;
+            return self.idle(wait, quirk, pins);
         }
-        let nibble = self.inbox.pop_front().and_then(|signal| signal.nibble);
-        self.in_frame = nibble.is_some();
-        let Some(nibble) = nibble else {
-            self.past_sfd = false;
+        let Some(signal) = self.inbox.pop_front() else {
             return;
         };
-        if !self.past_sfd && nibble != 5 {
+        self.in_frame = signal.nibble.is_some();
+        let Some(nibble) = signal.nibble else {
+            (self.past_sfd, self.toggles, self.after_noise) = (false, false, false);
+            return;
+        };
+        if !self.past_sfd && nibble == 0xD {
             (self.past_sfd, self.sfd) = (true, edge + NIBBLE - symbol);
         }
-        (pins.rx_dv, pins.rxd) = (true, nibble);
+        self.toggles |= quirk == Some(WireFault::Toggling);
+        (pins.rx_dv, pins.rx_er, pins.rxd) = (true, quirk == Some(WireFault::ReceiveError), nibble);
         if self.rmii {
-            let mut ahead = self.inbox.iter().take(self.toggled_nibbles);
-            pins.rx_dv = ahead.all(|signal| signal.nibble.is_some());
+            let toggled = self
+                .toggled_nibbles
+                .max(if self.toggles { TOGGLED_NIBBLES } else { 0 });
+            pins.rx_dv = self
+                .inbox
+                .iter()
+                .take(toggled)
+                .all(|signal| signal.nibble.is_some());
             (pins.rxd, self.second) = (nibble & 3, Some(nibble >> 2));
         }
     }

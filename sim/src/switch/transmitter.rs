@@ -9,6 +9,9 @@ use slotbar_plan::{Interface, Slotbar};
 pub(super) struct Transmitter {
     pub outbox: Vec<Signal>,
     pub latency: Femtos,
+    /// It has no cable or no clock; or it had none at some time in this frame.
+    pub cut: bool,
+    muted: bool,
     rmii: bool,
     in_frame: bool,
     /// On RMII, the first di-bit of the nibble and its edge.
@@ -21,13 +24,17 @@ impl Transmitter {
             outbox: Vec::new(),
             latency,
             rmii: slotbar.interface != Interface::Mii,
+            cut: false,
+            muted: false,
             in_frame: false,
             first: None,
         }
     }
 
     /// Samples the pins at `edge`, and gives the signal that this completes.
-    pub fn sample(&mut self, edge: Femtos, pins: PortOutputs) -> Option<Signal> {
+    pub fn sample(&mut self, edge: Femtos, mut pins: PortOutputs) -> Option<Signal> {
+        self.muted = self.cut || (self.muted && pins.tx_en);
+        pins.tx_en &= !self.muted;
         let was_in_frame = std::mem::replace(&mut self.in_frame, pins.tx_en);
         let (nibble, began) = match self.first.take() {
             _ if !pins.tx_en && !was_in_frame => return None,
@@ -42,6 +49,7 @@ impl Transmitter {
         let signal = Signal {
             at: began + self.latency,
             nibble,
+            quirk: None,
         };
         self.outbox.push(signal);
         Some(signal)

@@ -1,9 +1,10 @@
 //! Makes the models of a planned network.
 
+use super::saboteur::Saboteur;
 use super::{Model, Timekeeping, Wire, World};
 use crate::board::{BoardOptions, Fitting, Surroundings, Tap};
 use crate::clock::{Femtos, NS, Oscillator, femtos};
-use crate::device::{Device, Replay, Sender, Source};
+use crate::device::{Device, Mischief, Replay, Sender, Source};
 use crate::foreign::Foreign;
 use crate::record::{PcapRecorder, VcdRecorder};
 use crate::run::{Options, WAKE_UP};
@@ -107,10 +108,19 @@ impl<'a> World<'a> {
                 to: link.ends[to],
                 delay: femtos(link.delay),
                 decoder: Decoder::default(),
+                saboteur: Saboteur::new(network, plan, link.ends[to], link.delay),
             })
         });
+        let cycles = network
+            .streams
+            .iter()
+            .fold(1, |cycles, stream| num_integer::lcm(cycles, stream.every));
         let mut world = Self {
+            network,
             plan,
+            common_period: plan.cycle * cycles,
+            windows: Default::default(),
+            pending: Vec::new(),
             now: 0,
             round: LONE_ROUND,
             switches: Vec::new(),
@@ -174,7 +184,10 @@ impl<'a> World<'a> {
             } else {
                 hardware
             };
-            let engine = engine::open(options.engine, &hardware, None)?;
+            let engine = match options.shaken {
+                true => engine::open_shaken(&hardware)?,
+                false => engine::open(options.engine, &hardware, None)?,
+            };
             let mut switch = Switch::new(engine, slotbar, own, &partners, world.vcd.is_some());
             if let Some(boards) = boards {
                 let fitting = |end| match boards.fittings.iter().find(|(faulty, _)| *faulty == end)
@@ -222,7 +235,7 @@ impl<'a> World<'a> {
         &mut self.devices[index].1
     }
 
-    /// Gives each device its streams and its traffic.
+    /// Gives each device its streams, its traffic and its faults.
     fn add_senders(&mut self, network: &Network, options: &Options) -> Result<(), Error> {
         for (index, (stream, planned)) in network.streams.iter().zip(&self.plan.streams).enumerate()
         {
@@ -253,6 +266,12 @@ impl<'a> World<'a> {
             };
             self.device(traffic.from).sources.push(source);
             self.replays.push(report);
+        }
+        for (node, device) in &mut self.devices {
+            let faults = 0..network.faults.len();
+            device.mischief = faults
+                .filter_map(|index| Mischief::new(network, index, *node))
+                .collect();
         }
         Ok(())
     }

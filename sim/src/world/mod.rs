@@ -4,6 +4,8 @@
 //! round is shorter than the time from one switch's pins through two PHYs and a cable to the next's.
 
 mod build;
+mod mishaps;
+mod saboteur;
 
 use crate::Error;
 use crate::board::Surroundings;
@@ -15,9 +17,12 @@ use crate::report::ReplayReport;
 use crate::switch::Switch;
 use crate::tally::Tally;
 use crate::wire::Decoder;
+use mishaps::Pending;
 use rayon::prelude::*;
-use slotbar_hdl::Image;
-use slotbar_plan::{End, Nanos, NodeId, Plan};
+use saboteur::Saboteur;
+use slotbar_hdl::{Image, Mishap};
+use slotbar_plan::{End, Nanos, Network, NodeId, Plan};
+use std::collections::BTreeMap;
 
 /// How far ahead of the slotbar switches the models run. It is more than a PHY looks ahead.
 const MODEL_LEAD: Femtos = 200 * NS;
@@ -36,17 +41,23 @@ struct Wire {
     to: End,
     delay: Femtos,
     decoder: Decoder,
+    saboteur: Option<Saboteur>,
 }
 
 /// How a slotbar switch has kept time.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Timekeeping {
     pub first_cycle: Option<Femtos>,
     pub max_offset: Femtos,
+    /// If it was reset: for each egress, the frames that were due before it ran again.
+    pub due_at_restart: Vec<u64>,
 }
 
 pub(crate) struct World<'a> {
+    network: &'a Network,
     plan: &'a Plan,
+    /// The time after which all streams repeat together.
+    pub common_period: Nanos,
     pub now: Femtos,
     /// The longest that a round may be.
     pub round: Femtos,
@@ -59,6 +70,9 @@ pub(crate) struct World<'a> {
     pub tally: Tally<'a>,
     pub replays: Vec<Option<ReplayReport>>,
     pub log: Option<FrameLog>,
+    /// How often each thing went wrong, by a switch, its window's place in the plan, and an egress.
+    pub windows: BTreeMap<(usize, usize, usize, Mishap), u64>,
+    pending: Vec<Pending>,
     /// By node.
     models: Vec<Model>,
     master: Model,
@@ -82,6 +96,8 @@ impl World<'_> {
         self.now += self.round.min(limit);
         let (now, timebase) = (self.now, self.timebase());
         if let Some(timebase) = &timebase {
+            self.strike(timebase);
+            self.note_windows(timebase);
             for (_, device) in &mut self.devices {
                 device.advance(now + MODEL_LEAD, timebase, &mut self.tally);
             }
@@ -102,6 +118,7 @@ impl World<'_> {
                 .par_iter_mut()
                 .for_each(|switch| switch.advance(now)),
         }
+        self.follow_restarts();
         self.observe();
         self.switches
             .iter_mut()
@@ -153,11 +170,14 @@ impl World<'_> {
     /// Takes what has been sent along the cables.
     fn carry(&mut self, timebase: Option<&Timebase>) {
         for (index, wire) in self.wires.iter_mut().enumerate() {
-            let signals = std::mem::take(match self.models[wire.from.node.0] {
+            let mut signals = std::mem::take(match self.models[wire.from.node.0] {
                 Model::Switch(i) => self.switches[i].outbox(wire.from.port),
                 Model::Device(i) => &mut self.devices[i].1.outbox,
                 Model::Foreign(i) => &mut self.foreigns[i].1.egresses[wire.from.port].outbox,
             });
+            if let (Some(saboteur), Some(timebase)) = (&mut wire.saboteur, timebase) {
+                signals = saboteur.pass(signals, timebase, &mut self.tally);
+            }
             for mut signal in signals {
                 let frame = wire.decoder.push(signal);
                 if let (Some(frame), Some(pcap)) = (&frame, &mut self.pcap) {

@@ -2,7 +2,9 @@
 //! start of the first cycle, or for a follower from its loading, and a symbol's time is that of the edge that samples it.
 
 use crate::frames::{self, Random, Symbol};
-use slotbar_hdl::{Counter, Hardware, Image, Inputs, Outputs, PortKind, Schedule, Size};
+use slotbar_hdl::{
+    Counter, Hardware, Image, Inputs, Outputs, PortKind, Register, Schedule, Size, WindowFault,
+};
 use slotbar_sim::engine::{self, Engine, EngineKind};
 use std::collections::VecDeque;
 
@@ -46,9 +48,14 @@ pub struct Seen {
 
 #[derive(Default)]
 pub struct Port {
-    queue: VecDeque<(f64, VecDeque<Symbol>)>,
+    pub queue: VecDeque<(f64, VecDeque<Symbol>)>,
     driven: Symbol,
     current: Option<Seen>,
+    /// Its receive clock is stopped; its transmit clock is. On RMII they are one.
+    pub stopped: [bool; 2],
+    sending: bool,
+    /// When the first symbol of each thing that was sent here was sampled.
+    pub starts_ns: Vec<f64>,
     /// When each SFD that was sent here was sampled.
     pub sfds_ns: Vec<f64>,
     pub seen: Vec<Seen>,
@@ -88,6 +95,18 @@ impl Bench {
 
     /// `ppm` is how fast each port's clocks run.
     pub fn with_errors(hardware: Hardware, schedule: &Schedule, seed: u64, ppm: &[f64]) -> Self {
+        let engine = engine::open(EngineKind::Verilator, &hardware, None).unwrap();
+        let image = Image::new(&hardware, schedule).unwrap();
+        Self::on_engine(engine, hardware, &image, seed, ppm)
+    }
+
+    pub fn on_engine(
+        engine: Box<dyn Engine>,
+        hardware: Hardware,
+        image: &Image,
+        seed: u64,
+        ppm: &[f64],
+    ) -> Self {
         let kind = hardware.kind();
         let mut roles = vec![(Role::Core, 10.0)];
         for (p, ppm) in ppm.iter().enumerate().take(hardware.ports()) {
@@ -109,7 +128,7 @@ impl Bench {
             high: false,
         });
         let mut bench = Self {
-            engine: engine::open(EngineKind::Verilator, &hardware, None).unwrap(),
+            engine,
             kind,
             inputs: Inputs::default(),
             outputs: Outputs::default(),
@@ -123,10 +142,11 @@ impl Bench {
             port.link_up = true;
         }
         bench.reset();
-        for (address, value) in Image::new(&hardware, schedule).unwrap().writes() {
-            bench.write(address, value);
-        }
-        while bench.cycle_starts_ns.is_empty() && schedule.sync.upstream.is_none() {
+        bench.load(image);
+        let leads = image
+            .settings()
+            .contains(&(Register::Upstream.address(), 0));
+        while bench.cycle_starts_ns.is_empty() && leads {
             bench.step();
         }
         for clock in &mut bench.clocks {
@@ -135,6 +155,12 @@ impl Bench {
         bench.now_ns = 0.0;
         bench.cycle_starts_ns.fill(0.0);
         bench
+    }
+
+    pub fn load(&mut self, image: &Image) {
+        for (address, value) in image.writes() {
+            self.write(address, value);
+        }
     }
 
     /// Resets the switch, and waits until it has cleared its memories.
@@ -182,7 +208,7 @@ impl Bench {
 
     fn receive_edge(&mut self, p: usize, high: bool, next_ns: f64) {
         let (port, pins) = (&mut self.ports[p], &mut self.inputs.ports[p]);
-        pins.rx_clk = high;
+        pins.rx_clk = high && !port.stopped[0];
         if high {
             if port.driven.sfd {
                 port.sfds_ns.push(self.now_ns);
@@ -192,6 +218,9 @@ impl Bench {
         port.driven = Symbol::default();
         if let Some((_, symbols)) = port.queue.front_mut().filter(|(at, _)| *at <= next_ns) {
             port.driven = symbols.pop_front().unwrap();
+            if !std::mem::replace(&mut port.sending, !symbols.is_empty()) {
+                port.starts_ns.push(next_ns);
+            }
             if symbols.is_empty() {
                 port.queue.pop_front();
             }
@@ -201,6 +230,7 @@ impl Bench {
     }
 
     fn transmit_edge(&mut self, p: usize, high: bool) {
+        let high = high && !self.ports[p].stopped[1];
         self.inputs.ports[p].tx_clk = high;
         let (port, pins) = (&mut self.ports[p], self.outputs.ports[p]);
         let bits = frames::symbol_bits(self.kind);
@@ -333,15 +363,27 @@ impl Bench {
         usize::from(self.read(address)) | usize::from(self.read(address + 1)) << 16
     }
 
-    /// Every counter of lost frames that is not zero, with its port.
-    pub fn losses(&mut self) -> Vec<(Counter, usize, usize)> {
-        let mut losses = Vec::new();
+    /// Every counter that is `wanted` and is not zero, with its port.
+    pub fn counts(&mut self, wanted: impl Fn(Counter) -> bool) -> Vec<(Counter, usize, usize)> {
+        let mut counts = Vec::new();
         for port in 0..self.ports.len() {
-            for &counter in Counter::ALL.iter().filter(|counter| counter.is_loss()) {
-                losses.push((counter, port, self.count(counter, port)));
+            for &counter in Counter::ALL.iter().filter(|&&counter| wanted(counter)) {
+                counts.push((counter, port, self.count(counter, port)));
             }
         }
-        losses.retain(|&(_, _, count)| count > 0);
-        losses
+        counts.retain(|&(_, _, count)| count > 0);
+        counts
+    }
+
+    /// The same for the counters of lost frames.
+    pub fn losses(&mut self) -> Vec<(Counter, usize, usize)> {
+        self.counts(Counter::is_loss)
+    }
+
+    pub fn faulty_windows(&mut self) -> Vec<WindowFault> {
+        let addresses = WindowFault::addresses(self.ports.len()).into_iter();
+        addresses
+            .filter_map(|address| WindowFault::from_register(self.read(address)))
+            .collect()
     }
 }

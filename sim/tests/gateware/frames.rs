@@ -15,6 +15,11 @@ pub fn with_fcs(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes
 }
 
+/// Whether a receiver takes it.
+pub fn is_acceptable(bytes: &[u8]) -> bool {
+    (64..=1522).contains(&bytes.len()) && has_good_fcs(bytes)
+}
+
 pub fn has_good_fcs(bytes: &[u8]) -> bool {
     bytes.len() > 4 && with_fcs(bytes[..bytes.len() - 4].to_vec()) == bytes
 }
@@ -71,6 +76,52 @@ pub fn symbols(kind: PortKind, frame: &[u8]) -> Vec<Symbol> {
     let mut symbols: Vec<_> = bytes.copied().flat_map(parts).map(plain).collect();
     symbols[64 / bits - 1].sfd = true;
     symbols
+}
+
+/// So many bit times of silence.
+pub fn idle(kind: PortKind, bits: usize) -> Vec<Symbol> {
+    vec![Symbol::default(); bits / symbol_bits(kind)]
+}
+
+/// What a PHY shows in one clock of a false carrier.
+pub fn false_carrier(kind: PortKind) -> Symbol {
+    Symbol {
+        valid: kind != PortKind::Mii,
+        error: true,
+        ..plain(if kind == PortKind::Mii { 0xE } else { 2 })
+    }
+}
+
+/// The forms in which a PHY may deliver a frame, each with the symbols that precede its preamble.
+pub fn odd_deliveries(kind: PortKind, frame: &[u8]) -> Vec<(usize, Vec<Symbol>)> {
+    let whole = symbols(kind, frame);
+    let nibble = 4 / symbol_bits(kind);
+    let short = (1..16).map(|missing| (0, whole[missing * nibble..].to_vec()));
+    let mut forms: Vec<_> = short.collect();
+    forms.push((0, [&whole[..], &vec![plain(2); nibble]].concat()));
+    for garble in [
+        &[(3, 0), (4, 3)][..],
+        &[(0, 3), (1, 2)],
+        &[(14 * nibble - 1, 2)],
+    ] {
+        let mut garbled = whole.clone();
+        garble
+            .iter()
+            .for_each(|&(at, data)| garbled[at].data = data);
+        forms.push((0, garbled));
+    }
+    if kind != PortKind::Mii {
+        forms.push((1, [&[plain(2)], &whole[1..]].concat()));
+        for early in [1, 10, 13] {
+            let mut symbols = [&vec![plain(0); early], &whole[early % 3..]].concat();
+            let length = symbols.len();
+            for toggled in 1..=early % 4 {
+                symbols[length - 2 * toggled].valid = false;
+            }
+            forms.push((early, symbols));
+        }
+    }
+    forms
 }
 
 /// A small seeded generator.

@@ -1,7 +1,7 @@
 //! The green path's decisions: learning, flooding, filtering and ageing.
 
 use crate::bench::{Bench, KINDS, four_ports, schedule, small};
-use crate::frames::{self, BROADCAST, Symbol, between, frame, plain, station, symbol_bits};
+use crate::frames::{self, BROADCAST, Symbol, between, frame, station, symbol_bits};
 use slotbar_hdl::{Counter, PortKind, Register, Schedule};
 
 const NOWHERE: [usize; 0] = [];
@@ -62,12 +62,7 @@ fn bad_frames_are_counted_and_teach_nothing() {
         for bad in sized.iter().chain([&damaged]) {
             assert_eq!(bench.ports_reached(0, bad), NOWHERE);
         }
-        let false_carrier = Symbol {
-            valid: kind != PortKind::Mii,
-            error: true,
-            ..plain(if kind == PortKind::Mii { 0xE } else { 2 })
-        };
-        bench.send_symbols(0, 0.0, vec![false_carrier; 20]);
+        bench.send_symbols(0, 0.0, vec![frames::false_carrier(kind); 20]);
         assert_eq!(bench.ports_reached(1, &frame(A, B, 64, 0)), [0, 2, 3]);
         assert_eq!(bench.ports_reached(0, &frame(B, A, 64, 0)), [1]);
         let expected = [
@@ -134,6 +129,10 @@ fn a_full_address_table_floods_and_goes_on() {
     assert_eq!(
         reached.iter().filter(|ports| **ports == [0, 2, 3]).count(),
         16
+    );
+    assert_eq!(
+        bench.counts(|counter| counter == Counter::RxNotLearnt),
+        [(Counter::RxNotLearnt, 0, 16)]
     );
 }
 

@@ -1,7 +1,7 @@
 //! The red path: its latency, and what it does with what PHYs really deliver.
 
 use crate::bench::{Bench, KINDS, four_ports, schedule};
-use crate::frames::{self, BROADCAST, Symbol, between, plain, symbol_bits, symbol_ns, wire_ns};
+use crate::frames::{self, BROADCAST, between, odd_deliveries, symbol_ns, wire_ns};
 use slotbar_hdl::{Counter, PortKind, Schedule, Window};
 
 const ARRIVE_NS: f64 = 2000.0;
@@ -15,7 +15,7 @@ fn one_window(cycle_ns: u64, bytes: usize) -> Schedule {
 }
 
 /// The latency of a whole preamble lies above the first figure and at or below the second.
-fn latency_range(kind: PortKind) -> (f64, f64) {
+pub fn latency_range(kind: PortKind) -> (f64, f64) {
     match kind {
         PortKind::RmiiShared => (59.999, 60.0),
         PortKind::Rmii => (100.0, 120.0),
@@ -102,30 +102,6 @@ fn the_longest_frame_survives_clocks_200_ppm_apart() {
             assert_eq!(bench.losses(), []);
         }
     }
-}
-
-/// The forms in which a PHY may deliver a frame, each with the symbols that precede its preamble.
-fn odd_deliveries(kind: PortKind, frame: &[u8]) -> Vec<(usize, Vec<Symbol>)> {
-    let whole = frames::symbols(kind, frame);
-    let nibble = 4 / symbol_bits(kind);
-    let short = (1..16).map(|missing| (0, whole[missing * nibble..].to_vec()));
-    let mut forms: Vec<_> = short.collect();
-    forms.push((0, [&whole[..], &vec![plain(2); nibble]].concat()));
-    let mut garbled = whole.clone();
-    garbled[3].data = 0;
-    garbled[4].data = 3;
-    forms.push((0, garbled));
-    if kind != PortKind::Mii {
-        for early in [1, 10, 13] {
-            let mut symbols = [&vec![plain(0); early], &whole[early % 3..]].concat();
-            let length = symbols.len();
-            for toggled in 1..=early % 4 {
-                symbols[length - 2 * toggled].valid = false;
-            }
-            forms.push((early, symbols));
-        }
-    }
-    forms
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! The register bus, from its parallel port and over the serial line.
 
 use crate::bench::{Bench, schedule, small};
-use crate::frames::between;
-use slotbar_hdl::{Counter, Register};
+use crate::frames::{Random, between};
+use slotbar_hdl::{Counter, HURRIED_BIT_CLOCKS, Register};
 
 const BIT_NS: f64 = 1e9 / 115_200.0;
 
@@ -30,12 +30,17 @@ fn reply(address: u16, value: u16) -> Vec<u8> {
 fn talk(bench: &mut Bench, bytes: &[u8]) -> Vec<u8> {
     let framed = bytes.iter().map(|&byte| 0x200 | u16::from(byte) << 1);
     let bits = framed.flat_map(|word| (0..10).map(move |bit| word >> bit & 1 == 1));
+    let bit_ns = if bench.inputs.hurry {
+        HURRIED_BIT_CLOCKS as f64 * 20.0
+    } else {
+        BIT_NS
+    };
     let (start_ns, mut samples) = (bench.now_ns, Vec::new());
     for bit in bits.chain([true; 60]) {
         bench.inputs.uart_rx = bit;
         for _ in 0..8 {
             samples.push(bench.outputs.uart_tx);
-            bench.run_until(start_ns + samples.len() as f64 * BIT_NS / 8.0);
+            bench.run_until(start_ns + samples.len() as f64 * bit_ns / 8.0);
         }
     }
     let (mut at, mut received) = (0, Vec::new());
@@ -60,7 +65,7 @@ fn registers_read_back_and_say_what_the_switch_is() {
         .filter(|register| register.address() < 0x1000);
     let values = control.map(|register| bench.read(register.address()));
     let expected = [
-        1, 4, 64, 64, 1, 1, 0b1011, 0, 1, 1, 0xD090, 0xD090, 28_611, 0, 1522, 0, 0,
+        1, 4, 64, 64, 1, 1, 0b1011, 0, 1, 1, 0xD090, 0xD090, 28_611, 0, 1522, 0, 0, 32, 0, 0,
     ];
     assert_eq!(values.collect::<Vec<_>>(), expected);
     bench.write(Register::Run.address(), 0);
@@ -101,4 +106,32 @@ fn the_serial_line_reaches_the_bus_and_ignores_a_garbled_request() {
         reply(ageing, 0x1234),
     ];
     assert_eq!(talk(&mut bench, &bytes.concat()), replies.concat());
+}
+
+/// Fuzzes the gateware's parser with noise and with damaged writes, none of which may write.
+#[test]
+fn after_any_noise_six_zeros_bring_the_serial_line_back_and_nothing_was_written() {
+    let mut bench = Bench::new(small().on_board(), &schedule(250_000, 4), 1);
+    bench.inputs.hurry = true;
+    let (ageing, mut random) = (Register::Ageing.address(), Random(1));
+    for _ in 0..300 {
+        let mut noise = request(0xA5, ageing, random.below(1 << 16) as u16);
+        let at = random.below(noise.len());
+        match random.below(4) {
+            0 => noise[at] ^= 1 << random.below(8),
+            1 => drop(noise.remove(at)),
+            2 => noise.insert(at.max(1), !noise[at.max(1)]),
+            _ => {
+                noise = (0..3 * at)
+                    .map(|_| [0xA4, 0xA5, random.below(256) as u8][random.below(3)])
+                    .collect()
+            }
+        }
+        let bytes = [noise, vec![0; 6], request(0xA4, ageing, 0)].concat();
+        assert_eq!(
+            talk(&mut bench, &bytes),
+            reply(ageing, 28_611),
+            "{bytes:02x?}"
+        );
+    }
 }

@@ -24,7 +24,7 @@ enum Engine {
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// For how long to send, from lock [default: 2ms, or until every stream and capture is sent]
+    /// For how long to send, from lock [default: 2ms, or until every stream, capture and fault is through]
     #[arg(long)]
     time: Option<Nanos>,
     /// What steps the gateware
@@ -36,6 +36,9 @@ pub struct Arguments {
     /// Send the generated traffic from power-up, while the switches get their lock
     #[arg(long)]
     early_traffic: bool,
+    /// Make every synchroniser pass each change on a clock late at random
+    #[arg(long)]
+    shake: bool,
     /// Write the pins and phases, and a GTKWave save file beside them
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
@@ -63,6 +66,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     options.seed = arguments.seed;
     options.log_frames = page.is_some();
     options.early_traffic = arguments.early_traffic;
+    options.shaken = arguments.shake;
     options.vcd.clone_from(&arguments.vcd);
     options.pcap.clone_from(&arguments.pcap);
 

@@ -40,6 +40,7 @@ pub fn lines(report: &Report) -> Vec<String> {
     {
         replay(replayed, &mut lines);
     }
+    faults(report, &mut lines);
     if report.drops.is_empty() {
         lines.push("\nno drops".into());
     }
@@ -56,7 +57,38 @@ pub fn lines(report: &Report) -> Vec<String> {
     {
         counters("rightly not forwarded", kept_back, &mut lines);
     }
+    let odd = [Counter::RedStray, Counter::RedDoubled, Counter::RxNotLearnt].map(Counter::name);
+    counters(
+        "odd, but not lost",
+        report
+            .counters
+            .iter()
+            .filter(|counter| odd.contains(&counter.reason)),
+        &mut lines,
+    );
     lines
+}
+
+fn faults(report: &Report, lines: &mut Vec<String>) {
+    if !report.faults.is_empty() {
+        lines.push("\nfault\tat\tstream\tstruck\tadded frames received".into());
+    }
+    for f in &report.faults {
+        let stream = f.stream.as_deref().unwrap_or("-");
+        lines.push(format!(
+            "{}\t{}\t{stream}\t{}\t{}",
+            f.kind, f.place, f.struck, f.added_received
+        ));
+    }
+    if !report.windows.is_empty() {
+        lines.push("\nfaulty window\tports\tdue at\ttimes\tfault".into());
+    }
+    for w in &report.windows {
+        lines.push(format!(
+            "{}\t{}:{} -> {}\t{}\t{}\t{}: {}",
+            w.stream, w.switch, w.ingress, w.egress, w.arrive, w.count, w.fault, w.meaning
+        ));
+    }
 }
 
 fn stream(stream: &StreamReport) -> String {

@@ -1,0 +1,65 @@
+//! The entries of the address table and of the slot table, as a host reads them back.
+
+use super::STRIDE;
+use crate::green::addresses::Standing;
+use crate::hardware::Hardware;
+use crate::management::map::{STATION_REGION, TABLE_REGION};
+use crate::time::entry::{TIME_UNIT_NS, WORDS};
+
+/// An entry of the address table that is in use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Station {
+    /// Its address.
+    pub mac: [u8; 6],
+    /// The port that leads to it.
+    pub port: usize,
+    /// It was loaded, not learnt.
+    pub is_static: bool,
+}
+
+impl Station {
+    /// Where an entry's four words start on the bus. The last is 0 to 15 if the entry is empty.
+    pub fn address(entry: usize) -> u16 {
+        STATION_REGION + (entry * STRIDE) as u16
+    }
+
+    /// The station in an entry, if there is one.
+    pub fn from_words(words: [u16; STRIDE]) -> Option<Self> {
+        let standing = words[3] & Standing::Static as u16;
+        (standing != Standing::Empty as u16).then(|| Self {
+            mac: std::array::from_fn(|i| words[i / 2].to_le_bytes()[i % 2]),
+            port: usize::from(words[3] & 7),
+            is_static: standing == Standing::Static as u16,
+        })
+    }
+}
+
+/// An entry of the slot table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Slot {
+    /// The port at which its frame arrives.
+    pub ingress: usize,
+    /// How long before the period's end its gate opens.
+    pub before_end_ns: u64,
+    /// It ends its egress's list.
+    pub last: bool,
+}
+
+impl Slot {
+    /// Where an entry's three words start on the bus.
+    pub fn address(hardware: &Hardware, bank: u16, egress: usize, entry: usize) -> u16 {
+        let index = (egress * hardware.windows_per_port() + entry) as u16;
+        TABLE_REGION + (2 * index + bank) * STRIDE as u16
+    }
+
+    /// The window in an entry, if it is valid.
+    pub fn from_words([low, middle, _]: [u16; WORDS]) -> Option<Self> {
+        (middle >> 14 & 1 == 1).then(|| Self {
+            ingress: usize::from(middle >> 10 & 7),
+            before_end_ns: (u64::from(middle & 0x3FF) << 16 | u64::from(low)) * TIME_UNIT_NS,
+            last: middle >> 13 & 1 == 1,
+        })
+    }
+}

@@ -1,0 +1,86 @@
+//! Compares each red frame's destination with its window's, while the frame passes. Core clock.
+//!
+//! An open gate's turn at the slot table reads the destination, and comes at least once while each
+//! word stands. An ingress is `stray` from two clocks after a word has differed until its frame ends.
+//! A destination of all zeros takes any frame.
+
+use crate::green::Heading;
+use crate::parts::{build, several};
+use rust_hdl::prelude::*;
+
+/// What an open gate's turn has read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Expectation {
+    pub word_1: Bits<16>,
+    pub word_2: Bits<16>,
+    pub word_3: Bits<16>,
+    pub valid: Bit,
+}
+
+#[derive(LogicBlock)]
+pub(super) struct Inspector {
+    pub clock: Signal<In, Clock>,
+    /// The ingress that the next clock's `expectation` is about.
+    pub source: Signal<In, Bits<3>>,
+    pub expectation: Signal<In, Expectation>,
+    pub headings: Vec<Signal<In, Heading>>,
+    pub strays: Signal<Out, Bits<8>>,
+    /// Some destination is passing, or is about to.
+    pub busy: Signal<Out, Bit>,
+    compared: DFF<Bits<3>>,
+    judged: DFF<Bits<3>>,
+    differs: DFF<Bit>,
+    marks: Vec<DFF<Bit>>,
+    heading: Signal<Local, Heading>,
+    mismatch: Signal<Local, Bit>,
+    near: Signal<Local, Bit>,
+    gathered: Signal<Local, Bits<8>>,
+}
+
+impl Inspector {
+    pub fn new(ports: usize) -> Self {
+        build!(headings: several(ports), marks: several(ports);
+            clock, source, expectation, strays, busy, compared, judged, differs, heading, mismatch, near, gathered)
+    }
+}
+
+impl Logic for Inspector {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, compared, judged, differs);
+        self.compared.d.next = self.source.val();
+        self.judged.d.next = self.compared.q.val();
+        self.heading.next = self.headings[0].val();
+        for i in 1..self.headings.len() {
+            if self.compared.q.val().index() == i {
+                self.heading.next = self.headings[i].val();
+            }
+        }
+        self.mismatch.next = (self.heading.val().word == 1
+            && self.heading.val().data != self.expectation.val().word_1)
+            || (self.heading.val().word == 2
+                && self.heading.val().data != self.expectation.val().word_2)
+            || (self.heading.val().word == 3
+                && self.heading.val().data != self.expectation.val().word_3);
+        self.differs.d.next = self.expectation.val().valid
+            && self.mismatch.val()
+            && (self.expectation.val().word_1
+                | self.expectation.val().word_2
+                | self.expectation.val().word_3)
+                != 0;
+
+        self.near.next = false;
+        self.gathered.next = 0.into();
+        for i in 0..self.marks.len() {
+            self.heading.next = self.headings[i].val();
+            self.near.next = self.near.val() || self.heading.val().near;
+            self.marks[i].clock.next = self.clock.val();
+            self.marks[i].d.next = self.heading.val().present
+                && (self.marks[i].q.val()
+                    || (self.differs.q.val() && self.judged.q.val().index() == i));
+            self.gathered.next = self.gathered.val().replace_bit(i, self.marks[i].q.val());
+        }
+        self.strays.next = self.gathered.val();
+        self.busy.next = self.near.val();
+    }
+}

@@ -1,0 +1,233 @@
+//! Remembers which window last went wrong at each port, for the `faulty_window` and `doubled_window`
+//! registers. Core clock; a register changes a clock after its event.
+
+use crate::hardware::Hardware;
+use crate::management::field::PAGE_MASK;
+use crate::management::map::Register;
+use crate::parts::{build, constant, several};
+use rust_hdl::prelude::*;
+
+/// What went wrong with a window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Mishap {
+    /// No frame started in it: the frame was early, late or missing.
+    Missed = 1,
+    /// Its frame was too long, and was cut off.
+    Cut = 2,
+    /// A frame for another destination started in it.
+    Stray = 3,
+    /// Its frame came again.
+    Doubled = 4,
+}
+
+impl Mishap {
+    /// Its name in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Mishap::Missed => "missed",
+            Mishap::Cut => "cut",
+            Mishap::Stray => "stray",
+            Mishap::Doubled => "doubled",
+        }
+    }
+
+    /// The same in words.
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Mishap::Missed => "its frame was early, late or missing",
+            Mishap::Cut => "its frame was too long, and was cut off",
+            Mishap::Stray => "a frame for another destination started in it",
+            Mishap::Doubled => "its frame came twice",
+        }
+    }
+}
+
+/// A window that went wrong, as a `faulty_window` or `doubled_window` register has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct WindowFault {
+    /// The window's egress.
+    pub egress: usize,
+    /// The entry that follows it in that egress's list, which after the last is 0.
+    pub following: usize,
+    /// What went wrong.
+    pub mishap: Mishap,
+}
+
+impl WindowFault {
+    /// The addresses of those registers, for a switch with so many ports.
+    pub fn addresses(ports: usize) -> Vec<u16> {
+        let firsts = [Register::FaultyWindow, Register::DoubledWindow].map(Register::address);
+        firsts
+            .into_iter()
+            .flat_map(|first| (first..).take(ports))
+            .collect()
+    }
+
+    /// The fault in one of them, if there is one.
+    pub fn from_register(word: u16) -> Option<Self> {
+        let all = [Mishap::Missed, Mishap::Cut, Mishap::Stray, Mishap::Doubled];
+        Some(Self {
+            egress: usize::from(word >> 8 & 7),
+            following: usize::from(word & 0xFF),
+            mishap: all
+                .into_iter()
+                .find(|&mishap| mishap as u16 == word >> 12 & 7)?,
+        })
+    }
+}
+
+/// What is happening at a port. The events are high for one clock.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Happening {
+    /// Of the egress: its next entry, and the ingress of its last window.
+    pub following: Bits<8>,
+    pub source: Bits<3>,
+    pub started: Bit,
+    pub missed: Bit,
+    pub cut: Bit,
+    pub stray: Bit,
+    /// Of the ingress.
+    pub doubled: Bit,
+}
+
+/// One register.
+#[derive(LogicBlock)]
+struct Note {
+    clock: Signal<In, Clock>,
+    clear: Signal<In, Bit>,
+    /// Zero for none.
+    mishap: Signal<In, Bits<3>>,
+    window: Signal<In, Bits<11>>,
+    address: Signal<In, Bits<16>>,
+    /// The register if `address` is its own, else zero.
+    read: Signal<Out, Bits<16>>,
+    noted_mishap: DFF<Bits<3>>,
+    noted_window: DFF<Bits<11>>,
+    /// Changes with each note, so that a reader can count them.
+    toggle: DFF<Bit>,
+    word: Signal<Local, Bits<16>>,
+    own: Constant<Bits<16>>,
+    page_mask: Constant<Bits<16>>,
+}
+
+impl Note {
+    fn new(register: Register, port: usize) -> Self {
+        build!(own: constant(u64::from(register.address()) + port as u64), page_mask: constant(PAGE_MASK);
+            clock, clear, mishap, window, address, read, noted_mishap, noted_window, toggle, word)
+    }
+}
+
+impl Logic for Note {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, noted_mishap, noted_window, toggle);
+        if self.mishap.val().any() || self.clear.val() {
+            self.noted_mishap.d.next = self.mishap.val();
+            self.noted_window.d.next = self.window.val();
+            self.toggle.d.next = !self.toggle.q.val();
+            if self.clear.val() {
+                self.noted_mishap.d.next = 0.into();
+                self.noted_window.d.next = 0.into();
+                self.toggle.d.next = false;
+            }
+        }
+        self.word.next = bit_cast::<16, 11>(self.noted_window.q.val())
+            | (bit_cast::<16, 3>(self.noted_mishap.q.val()) << 12);
+        if (self.address.val() & self.page_mask.val()) == self.own.val() {
+            self.read.next = self.word.val().replace_bit(15, self.toggle.q.val());
+        } else {
+            self.read.next = 0.into();
+        }
+    }
+}
+
+#[derive(LogicBlock)]
+pub(super) struct Journal {
+    pub clock: Signal<In, Clock>,
+    /// The entries are about to mean other windows.
+    pub clear: Signal<In, Bit>,
+    pub happenings: Vec<Signal<In, Happening>>,
+    /// An address of the control registers, and what the journal has there.
+    pub address: Signal<In, Bits<16>>,
+    pub read: Signal<Out, Bits<16>>,
+    faulty: Vec<Note>,
+    doubled: Vec<Note>,
+    /// For each ingress, the window of its last red frame.
+    latest: Vec<DFF<Bits<11>>>,
+    happening: Signal<Local, Happening>,
+    mishap: Signal<Local, Bits<3>>,
+    egress: Signal<Local, Bits<11>>,
+    gathered: Signal<Local, Bits<16>>,
+    missed: Constant<Bits<3>>,
+    cut: Constant<Bits<3>>,
+    stray: Constant<Bits<3>>,
+    twice: Constant<Bits<3>>,
+}
+
+impl Journal {
+    pub fn new(hardware: &Hardware) -> Self {
+        let ports = hardware.ports();
+        let copies = if hardware.finds_copies() { ports } else { 0 };
+        let notes = |register, count| (0..count).map(|port| Note::new(register, port)).collect();
+        build!(happenings: several(ports), faulty: notes(Register::FaultyWindow, ports),
+            doubled: notes(Register::DoubledWindow, copies), latest: several(copies),
+            missed: constant(Mishap::Missed as u64), cut: constant(Mishap::Cut as u64),
+            stray: constant(Mishap::Stray as u64), twice: constant(Mishap::Doubled as u64);
+            clock, clear, address, read, happening, mishap, egress, gathered)
+    }
+}
+
+impl Logic for Journal {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.gathered.next = 0.into();
+        for i in 0..self.faulty.len() {
+            self.happening.next = self.happenings[i].val();
+            self.mishap.next = 0.into();
+            if self.happening.val().stray {
+                self.mishap.next = self.stray.val();
+            } else if self.happening.val().cut {
+                self.mishap.next = self.cut.val();
+            } else if self.happening.val().missed {
+                self.mishap.next = self.missed.val();
+            }
+            self.egress.next = i.to_bits();
+            self.faulty[i].clock.next = self.clock.val();
+            self.faulty[i].clear.next = self.clear.val();
+            self.faulty[i].mishap.next = self.mishap.val();
+            self.faulty[i].window.next =
+                (self.egress.val() << 8) | bit_cast::<11, 8>(self.happening.val().following);
+            self.faulty[i].address.next = self.address.val();
+            self.gathered.next = self.gathered.val() | self.faulty[i].read.val();
+        }
+        for i in 0..self.doubled.len() {
+            self.latest[i].clock.next = self.clock.val();
+            self.latest[i].d.next = self.latest[i].q.val();
+            for to in 0..self.happenings.len() {
+                self.happening.next = self.happenings[to].val();
+                self.egress.next = to.to_bits();
+                if to != i
+                    && self.happening.val().started
+                    && self.happening.val().source.index() == i
+                {
+                    self.latest[i].d.next = (self.egress.val() << 8)
+                        | bit_cast::<11, 8>(self.happening.val().following);
+                }
+            }
+            self.happening.next = self.happenings[i].val();
+            self.mishap.next = 0.into();
+            if self.happening.val().doubled {
+                self.mishap.next = self.twice.val();
+            }
+            self.doubled[i].clock.next = self.clock.val();
+            self.doubled[i].clear.next = self.clear.val();
+            self.doubled[i].mishap.next = self.mishap.val();
+            self.doubled[i].window.next = self.latest[i].q.val();
+            self.doubled[i].address.next = self.address.val();
+            self.gathered.next = self.gathered.val() | self.doubled[i].read.val();
+        }
+        self.read.next = self.gathered.val();
+    }
+}

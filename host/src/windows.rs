@@ -1,0 +1,91 @@
+//! The windows that a board has noted as faulty, looked up in its own table.
+
+use crate::{Connection, Error};
+use serde::Serialize;
+use slotbar_hdl::{Image, Register, Slot, WindowFault};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A port notes only its last fault, so several looks find more of those that keep coming.
+const LOOKS: usize = 6;
+
+/// The entries that are read at a time.
+const BATCH: usize = 8;
+
+/// A window that went wrong.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct WindowStatus {
+    /// Its stream, once that has been looked up in a plan.
+    pub stream: Option<String>,
+    /// Its ingress.
+    pub ingress: usize,
+    /// The egress.
+    pub egress: usize,
+    /// Its place in that egress's list.
+    pub entry: usize,
+    /// When its gate opens, in the table's period.
+    pub open_ns: u64,
+    /// `missed`, `cut`, `stray` or `doubled`.
+    pub fault: &'static str,
+    /// The same in words.
+    #[serde(skip)]
+    pub meaning: &'static str,
+    #[serde(skip)]
+    source: (usize, Slot),
+}
+
+impl WindowStatus {
+    /// Its place among the windows that `image` was made from, if the board's entry is that image's.
+    pub fn place(&self, image: &Image) -> Option<usize> {
+        let (entry, slot, place) = image.window_before(self.egress, self.source.0)?;
+        (entry == self.entry && slot == self.source.1).then_some(place)
+    }
+}
+
+impl Connection {
+    fn list(&mut self, bank: u16, egress: usize) -> Result<Vec<Slot>, Error> {
+        let (hardware, mut list) = (self.hardware(), Vec::new());
+        for first in (0..hardware.windows_per_port()).step_by(BATCH) {
+            let addresses = (first..first + BATCH)
+                .flat_map(|entry| (Slot::address(&hardware, bank, egress, entry)..).take(3));
+            for &words in self.read_words(addresses)?.as_chunks().0 {
+                let slot = Slot::from_words(words);
+                list.extend(slot);
+                if slot.is_none_or(|slot| slot.last) {
+                    return Ok(list);
+                }
+            }
+        }
+        Ok(list)
+    }
+
+    pub(crate) fn faulty_windows(&mut self, bank: u16) -> Result<Vec<WindowStatus>, Error> {
+        let words =
+            self.read_words(WindowFault::addresses(self.hardware().ports()).repeat(LOOKS))?;
+        let faults: BTreeSet<_> = words
+            .into_iter()
+            .filter_map(WindowFault::from_register)
+            .collect();
+        let egresses: BTreeSet<_> = faults.iter().map(|fault| fault.egress).collect();
+        let lists = egresses
+            .into_iter()
+            .map(|egress| Ok((egress, self.list(bank, egress)?)));
+        let lists = lists.collect::<Result<BTreeMap<_, _>, Error>>()?;
+        let period_ns = self.read(Register::Period)?;
+        let windows = faults.into_iter().filter_map(|fault| {
+            let list = Some(&lists[&fault.egress]).filter(|list| fault.following < list.len())?;
+            let entry = (fault.following + list.len() - 1) % list.len();
+            Some(WindowStatus {
+                stream: None,
+                ingress: list[entry].ingress,
+                egress: fault.egress,
+                entry,
+                open_ns: period_ns.saturating_sub(list[entry].before_end_ns),
+                fault: fault.mishap.name(),
+                meaning: fault.mishap.meaning(),
+                source: (fault.following, list[entry]),
+            })
+        });
+        Ok(windows.collect())
+    }
+}

@@ -1,0 +1,196 @@
+//! Checks of the whole netlist: where clocks cross, and what a window can depend on.
+
+use crate::netlist::{Netlist, Register};
+use slotbar_hdl::{Hardware, PortKind, Size};
+use std::collections::BTreeSet;
+
+/// The clock of a pin's signal. Those with none may change at any time.
+fn pin_domain(pin: &str, kind: PortKind) -> Option<String> {
+    let port = pin
+        .split_once('_')
+        .filter(|(port, _)| port.len() == 2 && port.starts_with('p'));
+    Some(match (port, kind) {
+        (Some((_, "link_up" | "mdio")), _) => return None,
+        (None, _) if pin == "uart_rx" => return None,
+        (Some((port, "rxd" | "rx_er" | "rx_dv")), PortKind::Mii) => format!("{port}_rx_clk"),
+        (Some((port, "txd" | "tx_er" | "tx_en")), PortKind::Mii) => format!("{port}_tx_clk"),
+        (Some((port, "rxd" | "rx_er" | "crs_dv" | "txd" | "tx_en")), PortKind::Rmii) => {
+            format!("{port}_ref_clk")
+        }
+        _ => "clk".into(),
+    })
+}
+
+fn is_first_stage(register: &Register) -> bool {
+    register.name.ends_with(".rising$0")
+}
+
+/// Whether `reader` is one of the registers that may take a symbol from a ring's `slot`.
+fn reads_ring(slot: &Register, reader: &Register) -> bool {
+    let readers = [
+        ".samplers$",
+        ".selector.",
+        ".stretcher.",
+        ".finisher.",
+        ".output_register",
+    ];
+    slot.name.contains(".ring.slots$") && readers.iter().any(|part| reader.name.contains(part))
+}
+
+/// Every breach of the contract in `hdl/src/crossing`, and how many bits cross in keeping with it.
+fn crossings(netlist: &Netlist, kind: PortKind) -> (BTreeSet<String>, usize) {
+    let (mut faults, mut sound) = (BTreeSet::new(), 0);
+    let mut domains = Vec::new();
+    for register in &netlist.registers {
+        let clocks: Vec<_> = netlist
+            .sources(&register.clocks)
+            .into_iter()
+            .map(|pin| &netlist.registers[pin])
+            .collect();
+        domains.push(match clocks[..] {
+            [] => pin_domain(&register.name, kind),
+            [pin] if pin.clocks.is_empty() => Some(pin.name.clone()),
+            _ => {
+                faults.insert(format!(
+                    "{} has a clock that is made by logic",
+                    register.name
+                ));
+                None
+            }
+        });
+    }
+    for (register, domain) in netlist.registers.iter().zip(&domains) {
+        let is_wire = register.inputs.iter().all(|&net| netlist.is_stored(net));
+        for index in netlist.sources(&register.inputs) {
+            let source = &netlist.registers[index];
+            let is_second_stage =
+                register.name.ends_with(".rising$1") || register.name.ends_with(".falling$0");
+            if is_first_stage(source) && !(is_second_stage && is_wire) {
+                faults.insert(format!(
+                    "{} uses {} before it has settled",
+                    register.name, source.name
+                ));
+            } else if domains[index] == *domain {
+            } else if (is_first_stage(register) && is_wire) || reads_ring(source, register) {
+                sound += 1;
+            } else {
+                faults.insert(format!("{} crosses to {}", source.name, register.name));
+            }
+        }
+    }
+    for (pin, net) in &netlist.outputs {
+        for index in netlist.sources(&[*net]) {
+            if domains[index] != pin_domain(pin, kind) || is_first_stage(&netlist.registers[index])
+            {
+                faults.insert(format!(
+                    "{} crosses to pin {pin}",
+                    netlist.registers[index].name
+                ));
+            }
+        }
+    }
+    (faults, sound)
+}
+
+/// The registers that those called `target` depend on at any remove, but for the network's time and
+/// the settings, which it does not look behind.
+fn influences<'a>(netlist: &'a Netlist, target: &str) -> BTreeSet<&'a str> {
+    let mut open: Vec<_> = (0..netlist.registers.len())
+        .filter(|&index| netlist.registers[index].name.contains(target))
+        .collect();
+    assert!(!open.is_empty(), "no register is called {target}");
+    let mut seen = BTreeSet::new();
+    while let Some(index) = open.pop() {
+        let register = &netlist.registers[index];
+        if seen.insert(index)
+            && !["core.sync.", "core.bus.", "core.control."]
+                .iter()
+                .any(|path| register.name.starts_with(path))
+        {
+            open.extend(netlist.sources(&register.inputs));
+        }
+    }
+    seen.into_iter()
+        .map(|index| netlist.registers[index].name.as_str())
+        .collect()
+}
+
+fn check(hardware: Hardware) {
+    let name = format!("netlist-{:?}-{}", hardware.kind(), hardware.ports());
+    let netlist = Netlist::read(&name, &slotbar_hdl::verilog(&hardware, None));
+    let (faults, sound) = crossings(&netlist, hardware.kind());
+    assert_eq!(faults, BTreeSet::new());
+    assert!(sound > 100 * hardware.phys(), "{sound}");
+
+    // A deframer is no part of this: it reads the red frame's own destination.
+    let is_green = |name: &&str| {
+        let green = [
+            "core.bridge.",
+            "core.packers$",
+            "core.egresses$",
+            "core.timetable.guard.",
+        ];
+        green.iter().any(|path| name.starts_with(path)) && !name.contains(".deframers$")
+    };
+    for target in [
+        "core.egresses$1.order_here.",
+        "core.egresses$1.enable_here.",
+        "core.ingresses$0.",
+    ] {
+        let mut green = influences(&netlist, target);
+        green.retain(|name| is_green(name) && !name.starts_with(target));
+        assert_eq!(green, BTreeSet::new(), "{target}");
+    }
+    assert!(
+        influences(&netlist, "core.packers$1.")
+            .iter()
+            .any(|name| name.contains(".queues."))
+    );
+}
+
+#[test]
+fn clocks_cross_only_by_the_contract_and_no_gate_depends_on_green_on_mii() {
+    check(Hardware::new(4, PortKind::Mii, Size::Ecp5).unwrap());
+}
+
+/// The tester's build has every block: MDIO, the tester, and a switch of two ports.
+#[test]
+fn clocks_cross_only_by_the_contract_and_no_gate_depends_on_green_on_rmii() {
+    check(
+        Hardware::new(4, PortKind::Rmii, Size::Hx8k)
+            .unwrap()
+            .tester(),
+    );
+}
+
+#[test]
+fn each_kind_of_bad_crossing_is_found() {
+    let verilog = "
+        module register (input clock, d, output reg q); always @(posedge clock) q <= d; endmodule
+        module level (input clock, d, output early, settled);
+            register rising$0 (clock, d, early); register rising$1 (clock, early, settled);
+        endmodule
+        module slotbar_switch (input clk, p0_ref_clk, p0_crs_dv, p0_link_up, output [5:0] out, output p0_tx_en);
+            wire a, b, early;
+            register port_a (p0_ref_clk, p0_crs_dv, a); register port_b (p0_ref_clk, a, b);
+            level good (clk, a, early, out[0]);
+            register bare (clk, b, out[1]);
+            level glitchy (clk, a ^ b, , out[2]);
+            register hasty (clk, early, out[3]);
+            register gated (clk & out[0], out[1], out[4]);
+            register unsynchronised (clk, p0_link_up, out[5]);
+            assign p0_tx_en = out[1];
+        endmodule";
+    let (faults, sound) = crossings(&Netlist::read("netlist-bad", verilog), PortKind::Rmii);
+    for expected in [
+        "port_b crosses to bare",
+        "port_a crosses to glitchy.rising$0",
+        "hasty uses good.rising$0 before it has settled",
+        "gated has a clock that is made by logic",
+        "p0_link_up crosses to unsynchronised",
+        "bare crosses to pin p0_tx_en",
+    ] {
+        assert!(faults.contains(expected), "{expected}: {faults:?}");
+    }
+    assert_eq!(sound, 1);
+}
