@@ -15,7 +15,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// How many placements are tried before a missed clock is final.
-const SEEDS: u32 = 4;
+const SEEDS: u32 = 8;
 
 /// A finished build. Serialised, this is the JSON of `slotbar build`.
 #[derive(Clone, Debug, PartialEq, Serialize)]

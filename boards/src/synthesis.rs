@@ -5,6 +5,8 @@ use crate::family::Family;
 use crate::pins::{Pin, Use};
 use crate::top;
 
+const GATES: &str = "$_AND_,$_OR_,$_XOR_,$_XNOR_,$_NOT_,$_MUX_,$_ANDNOT_,$_ORNOT_,$_NAND_,$_NOR_";
+
 /// The pins that are used in one way, as a selection, and how many they are.
 fn select(pins: &[Pin], used_as: Use) -> (String, usize) {
     let chosen = pins.iter().filter(|pin| pin.used_as == used_as);
@@ -32,10 +34,12 @@ pub(crate) fn script(board: &Board, pins: &[Pin]) -> String {
         top::MODULE
     );
     // The red path crosses clocks, so it has less than a clock. Mapped with the rest, it would be
-    // allowed as many LUTs in a row as the core's slowest path.
+    // allowed as many LUTs in a row as the core's slowest path. So the way from the rings to the pins
+    // is mapped first, and then what else leads to the pins.
     let red_path = match board.family {
         Family::Ice40 => format!(
-            "abc -lut 4 {} %ci1 %ci1:+[D_OUT_0] %ci*:+$_AND_,$_OR_,$_XOR_,$_XNOR_,$_NOT_,$_MUX_,$_ANDNOT_,$_ORNOT_,$_NAND_,$_NOR_; ",
+            "select -set leaving {} %ci1 %ci1:+[D_OUT_0] %ci*:+{GATES}; \
+             abc -lut 4 w:*.ring.slots$*.q %co*:+{GATES} @leaving %i; abc -lut 4 @leaving; ",
             select(pins, Use::Transmit).0
         ),
         Family::Ecp5 => String::new(),

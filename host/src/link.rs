@@ -147,6 +147,15 @@ mod tests {
 
     proptest! {
         #[test]
+        fn any_bytes_give_a_value_only_if_they_hold_its_reply(
+            address: u16, bytes in prop::collection::vec(prop_oneof![Just(REPLY), any::<u8>()], 0..300),
+        ) {
+            if let Some(values) = read(address, bytes.clone()) {
+                prop_assert!(bytes.windows(5).any(|part| part == reply(address, values[0])));
+            }
+        }
+
+        #[test]
         fn a_reply_is_found_behind_noise_and_a_wrong_one_never_taken(
             address: u16, other: u16, value: u16, flipped in 0_usize..40,
             noise in prop::collection::vec((0_u8..).prop_filter("a marker", |&byte| byte != REPLY), 0..200),

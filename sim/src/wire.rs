@@ -85,7 +85,8 @@ impl Decoder {
 
     pub fn push(&mut self, signal: Signal) -> Option<Frame> {
         let Some(nibble) = signal.nibble else {
-            self.frame.end = signal.at;
+            // A dribble nibble is no part of the frame.
+            self.frame.end = signal.at - self.low.map_or(0, |_| NIBBLE);
             return Some(std::mem::take(self).frame);
         };
         if self.nibbles == 0 {

@@ -68,3 +68,56 @@ fn the_trace_has_readable_names_and_each_phase() {
         ["00", "01", "10", "00", "01", "10", "00"]
     );
 }
+
+#[test]
+fn two_runs_at_once_share_an_empty_cache() {
+    let folder = Folder::new();
+    let text = folder.read("network.toml");
+    let plain = text[..text.find("[[device]]").unwrap()].replace("ports = 4", "ports = 2");
+    std::fs::write(
+        folder.path("network.toml"),
+        plain.replace("\"per-port\"", "\"shared\""),
+    )
+    .unwrap();
+    let cache = tempfile::tempdir().unwrap();
+    let simulate = || {
+        run(folder
+            .slotbar("sim network.toml --time 10us")
+            .env("SLOTBAR_CACHE", cache.path()))
+    };
+    let runs = std::thread::scope(|scope| {
+        [scope.spawn(simulate), scope.spawn(simulate)].map(|run| run.join().unwrap())
+    });
+    let said: String = runs.iter().map(|run| run.stderr.as_str()).collect();
+    assert!(runs.iter().all(|run| run.status == 0), "{said}");
+    assert_eq!(
+        ["installing verilator", "compiling the gateware"].map(|words| said.matches(words).count()),
+        [1, 1],
+        "{said}"
+    );
+    assert!(said.contains("waiting for another run"), "{said}");
+}
+
+#[test]
+fn a_run_that_is_killed_leaves_the_old_output_whole() {
+    let folder = Folder::new();
+    folder.json("sim network.toml --time 10us --pcap run.pcapng");
+    let old = std::fs::read(folder.path("run.pcapng")).unwrap();
+    let mut child = folder
+        .slotbar("sim network.toml --time 100s --pcap run.pcapng")
+        .spawn()
+        .unwrap();
+    let is_writing = || {
+        let mut files = std::fs::read_dir(folder.path("")).unwrap().flatten();
+        files.any(|file| {
+            file.file_name().to_string_lossy().starts_with(".slotbar-")
+                && file.metadata().unwrap().len() > 0
+        })
+    };
+    while !is_writing() && child.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    child.kill().unwrap();
+    assert_eq!(child.wait().unwrap().code(), None);
+    assert_eq!(std::fs::read(folder.path("run.pcapng")).unwrap(), old);
+}

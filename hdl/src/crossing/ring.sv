@@ -1,143 +1,187 @@
-// The rings, between clocks in any phase. Time moves in ticks of 5 ns. In each frame, of any length,
-// each clock may lose five ticks whenever it likes, which is more than 200 ppm make in the longest.
-// `BITS is the width of the data pins.
+// The rings, for frames of any length between clocks in any phase. `BITS is the width of the data pins.
+//
+// A step of the proof is an edge of one clock or of both. A clock is high in the steps that are its
+// rising edges, and `edges.v` makes the registers take it so.
 
-module drifting_clock #(parameter TICKS = 4) (input frame_starts, output reg clock = 0, output rises);
-    reg [2:0] phase = 0, lost = 0;
-    reg started = 0;
-    (* anyseq *) wire hesitates;
-    wire waits = hesitates && (!started || lost < 5);
-    assign rises = !waits && phase == 0;
+// Two clocks, with periods in units of 20 ns. Their edges may come in any order that 24.5 ns of drift
+// can bring about, counted from a writer's edge at which `afresh` is high.
+//
+// `lead` is the nominal time of the writer's next edge, less that of the reader's but for its phase,
+// which is up to one period. The reader can be first only if lead > -1.225, and the writer only if
+// lead <= READER + 1.225. If a write takes 15 ns to show, the first bound is -1.975, which is the same.
+module clocks #(parameter WRITER = 1, READER = 1) (input afresh, output writes, reads, output reg signed [3:0] lead = 0);
+    (* anyseq *) wire [1:0] turns;
+    reg has_read = 0;
+    assign writes = turns[0] && lead <= READER + 1;
+    // An MII clock has its falling edge in a step between two rising ones.
+    assign reads = turns[1] && lead >= -1 && !(READER == 2 && has_read);
     always @($global_clock) begin
-        started <= started || !waits;
-        lost <= frame_starts ? 0 : lost + (waits && started);
-        if (!waits) begin
-            phase <= phase == TICKS - 1 ? 0 : phase + 1;
-            clock <= phase < TICKS / 2;
-        end
+        has_read <= reads;
+        lead <= writes && afresh ? WRITER : lead + (writes ? WRITER : 0) - (reads ? READER : 0);
     end
 endmodule
 
 // Follows a symbol, which may be any, from the writer to the reader. A frame's end is a symbol too.
-module follower #(parameter ROOM = 8, parameter TICKS = 4) (input put, input [4:0] given, input take, input [4:0] taken, output empty);
-    reg [3:0] held = 0, ahead = 0, age = 0;
-    reg [4:0] expected = 0;
+module follower #(parameter WRITER = 1, READER = 1) (
+    input signed [3:0] lead, input writes, reads,
+    input frame_starts, steps, put, input [4:0] given, input take, input [4:0] taken,
+    input [39:0] view, input [2:0] pointer, slot
+);
+    reg [3:0] held = 0;
+    reg [2:0] ahead = 0;
+    reg [1:0] expected = 0;
     reg following = 0;
     (* anyseq *) wire picks;
-    wire [4:0] significant = {1'b1, {4{expected[4]}} & ((4'b1 << `BITS) - 4'b1)};
-    assign empty = held == 0;
+    // Its valid bit is compared, and one data bit, which may be any.
+    (* anyconst *) wire [1:0] which;
+    wire [1:0] plane = which % `BITS;
     always @($global_clock) begin
         held <= held + put - take;
-        age <= age + (age != 15);
-        if (following && take) {following, ahead} <= {ahead != 0, ahead - 4'b1};
-        if (!following && put && picks) {following, ahead, expected, age} <= {1'b1, held - {3'b0, take}, given, 4'd1};
+        if (following && take) {following, ahead} <= {ahead != 0, ahead - 3'b1};
+        if (!following && put && picks) {following, ahead, expected} <= {1'b1, held[2:0] - {2'b0, take}, given[4], given[4] && given[plane]};
     end
-    reg [3:0] passed = 0;
-    always @($global_clock) if (take && passed != 15) passed <= passed + 1;
+    reg has_ended = 0;
+    always @($global_clock) if (take && !taken[4]) has_ended <= 1;
     always @* begin
         never_repeats: assert (!take || held != 0);
-        never_overruns: assert (held <= ROOM);
-        if (following && take && ahead == 0) begin
-            same_symbol: assert ((taken & significant) == (expected & significant));
-            has_settled: assert (age >= TICKS);
-        end
-        cover (following && take && ahead == 0 && !taken[4] && passed > 8);
+        never_overruns: assert (held + put - take <= 8);
+        nothing_left_behind: assert (!frame_starts || held == 0);
+        same_symbol: assert (!(following && take && ahead == 0) || {taken[4], taken[4] && taken[plane]} == expected);
+        cover (has_ended && following && take && ahead == 0 && expected == 3);
+    end
+
+    // What the induction needs: where the symbols are, and the idle ones that were written after them.
+    reg in_frame = 0;
+    reg [3:0] idles = 0;
+    always @($global_clock) if (steps) {in_frame, idles} <= {put && given[4], put ? 4'b0 : idles + (idles != 8)};
+    // `lag` is what the reader has let pass without taking a symbol, less what the writer has without
+    // putting one, in the units of `lead`.
+    reg signed [4:0] lag = 0;
+    always @($global_clock)
+        lag <= frame_starts ? `BITS / 2 - WRITER
+            : lag + (reads ? READER : 0) - (take ? `BITS / 2 : 0) + (steps ? `BITS / 2 : 0) - (writes ? WRITER : 0);
+    wire [7:0] valid = view[39:32], data = view[8 * plane +: 8];
+    wire [2:0] its_slot = slot + ahead;
+    integer place;
+    always @* begin
+        assert (held <= 8 && (!in_frame || idles == 0));
+        if (in_frame || held != 0) assert (pointer == 3'(slot + held + idles) && held + idles <= 8);
+        for (place = 0; place < 8; place = place + 1) if (place < held) assert (valid[3'(slot + place)] == (in_frame || place + 1 < held));
+        if (held != 0 || in_frame) assert (5'(lead + lag) == 5'((held + idles) * (`BITS / 2)) && lag <= `BITS / 2 * (2 + `WAIT) + 1 && lag >= 0);
+        if (following) assert (ahead < held && {valid[its_slot], valid[its_slot] && data[its_slot]} == expected);
     end
 endmodule
 
-// An ingress's ring, with frames that are 32 bit times or more apart.
-module written_ring (output frame_starts, output put, output [4:0] given, output [39:0] view, output active);
+// An ingress's ring, with frames of a byte or more that are 32 bit times or more apart.
+module written_ring #(parameter READER = 1) (
+    output frame_starts, writes, put, output [4:0] given, output [39:0] view, output [2:0] pointer, output active, reads,
+    output [3:0] lead
+);
+    localparam GAP = 32 / `BITS, BYTE = 8 / `BITS;
     (* anyseq *) wire [4:0] symbol;
-    wire clock, rises;
-    reg [4:0] idle = 0;
-    reg in_frame = 0;
-    drifting_clock #(2 * `BITS) oscillator (frame_starts, clock, rises);
-    assign given = {symbol[4] && (in_frame || idle == 32 / `BITS), symbol[3:0]};
-    assign frame_starts = rises && given[4] && !in_frame;
-    assign put = rises && (given[4] || in_frame);
-    always @($global_clock) if (rises) {in_frame, idle} <= {given[4], given[4] ? 5'd0 : idle + (idle != 32 / `BITS)};
+    (* hierconn *) wire [2:0] \ring.pointer$q ;
+    assign pointer = \ring.pointer$q ;
+    reg [GAP-1:0] idle = 0;  // A bit for each symbol of silence, and of the frame.
+    reg [BYTE-1:0] length = 0;
+    clocks #(`BITS / 2, READER) clocks (idle[GAP-1], writes, reads, lead);
+    assign given = {length[0] ? symbol[4] || !length[BYTE-1] : symbol[4] && idle[GAP-1], symbol[3:0]};
+    assign frame_starts = writes && given[4] && !length[0];
+    assign put = writes && (given[4] || length[0]);
+    always @($global_clock) if (writes) begin
+        idle <= given[4] ? 0 : {idle, 1'b1};
+        length <= given[4] ? {length, 1'b1} : 0;
+    end
     slotbar_core$ingresses$0$ring ring (
-        .clock(clock), .step(1'b1), .symbol({1'b0, given}), .mark(given[4]), .view(view), .active(active)
+        .clock(writes), .step(1'b1), .symbol({1'b0, given}), .mark(given[4]), .view(view), .active(active)
     );
-
-    // A frame has a byte or more, so that no synchroniser misses it.
-    reg [2:0] length = 0;
-    always @($global_clock) if (rises) length <= given[4] ? length + (length != 8 / `BITS) : 0;
-    always @* if (in_frame && length != 8 / `BITS) assume (symbol[4]);
 endmodule
 
-// From an ingress to an egress. A slot is read 20 ns or more after it was written, which is a tick
-// more than the 15 ns of the contract: this model never catches a flag on the very edge.
+// From an ingress to an egress.
 module red_ring;
-    wire frame_starts, put, active, clock, rises, empty;
+    wire frame_starts, writes, put, active, reads;
+    wire [2:0] pointer;
+    wire [3:0] lead;
     wire [4:0] given;
     wire [39:0] view;
     wire [5:0] symbol;
     reg busy = 0;
-    written_ring writer (frame_starts, put, given, view, active);
-    drifting_clock #(2 * `BITS) oscillator (frame_starts, clock, rises);
+    written_ring #(`BITS / 2) writer (frame_starts, writes, put, given, view, pointer, active, reads, lead);
     slotbar_core$egresses$1$selector selector (
-        .clock(clock), .enable(1'b1), .order(5'b01000), .flags({7'b0, active}), .view(view),
+        .clock(reads), .enable(1'b1), .order(5'b01000), .flags({7'b0, active}), .view(view),
         .busy(busy), .spoiling(1'b0), .gap_done(1'b1), .symbol(symbol)
     );
-    reg awake = 0;
-    always @($global_clock) if (rises) {awake, busy} <= {1'b1, symbol[4]};
-    always @* if (!awake) assume (!frame_starts);
-    follower symbols (put, given, rises && (symbol[4] || busy), symbol[4:0], empty);
-    always @* nothing_left_behind: assert (!frame_starts || empty);
+    always @($global_clock) if (reads) busy <= symbol[4];
+    (* hierconn *) wire [2:0] \selector.slot$q ;
+    follower #(`BITS / 2, `BITS / 2) symbols (
+        lead, writes, reads, frame_starts, writes, put, given, reads && (symbol[4] || busy), symbol[4:0], view, pointer, \selector.slot$q
+    );
 endmodule
 
-// From an ingress to the core, which has each symbol a clock after its last di-bit was read.
+// From an ingress to the core, which reads a nibble as two di-bits.
 module sampled_ring;
-    wire frame_starts, put, active, clock, rises, empty;
+    wire frame_starts, writes, put, active, reads;
+    wire [2:0] pointer;
+    wire [3:0] lead;
     wire [4:0] given;
     wire [39:0] view;
-    wire [5:0] dibit;
-    reg busy = 0, second = 0, awake = 0;
-    reg [1:0] first = 0;
-    written_ring writer (frame_starts, put, given, view, active);
-    drifting_clock oscillator (frame_starts, clock, rises);
-    slotbar_core$samplers$0 sampler (.clock(clock), .enable(1'b1), .view(view), .active(active), .marked(1'b0), .dibit(dibit));
-    always @($global_clock) if (rises) {awake, busy, second, first} <= {1'b1, dibit[4], dibit[4] && !second, dibit[1:0]};
-    always @* if (!awake) assume (!frame_starts);
-    wire take = rises && (dibit[4] ? `BITS == 2 || second : busy);
-    follower #(8, 4 + 2 * `BITS) symbols (put, given, take, `BITS == 2 ? dibit[4:0] : {dibit[4], dibit[1:0], first}, empty);
-    always @* nothing_left_behind: assert (!frame_starts || empty);
+    written_ring writer (frame_starts, writes, put, given, view, pointer, active, reads, lead);
+    slotbar_core$samplers$0 sampler (.clock(reads), .enable(1'b1), .view(view), .active(active), .marked(1'b0));
+    (* hierconn *) wire [5:0] \sampler.held$d , \sampler.held$q ;
+    (* hierconn *) wire [3:0] \sampler.count$q ;
+    wire [5:0] dibit = \sampler.held$d , earlier = \sampler.held$q ;
+    wire [3:0] count = \sampler.count$q ;
+    wire take = reads && (dibit[4] ? `BITS == 2 || count[0] : earlier[4]);
+    wire [4:0] taken = `BITS == 2 ? dibit[4:0] : {dibit[4], dibit[1:0], earlier[1:0]};
+    follower #(`BITS / 2, 1) symbols (
+        lead, writes, reads, frame_starts, writes, put, given, take, taken, view, pointer, `BITS == 2 ? count[2:0] : count[3:1]
+    );
 endmodule
 
-// From the core to an egress, where a frame may have to wait for the gap. The core starts a frame two
-// clocks after it has seen `ready`, as the serialiser does. A frame is eight bytes or more.
+// From the core to an egress. Its frames are whole nibbles, four bytes or more, and 32 bit times or more apart. A frame that
+// must wait for the gap stays in the ring for up to `WAIT clocks more.
 module green_ring;
-    wire frame_starts, core_clock, core_rises, clock, rises, active, empty;
+    wire writes, reads, active;
+    wire [3:0] lead;
     wire [39:0] view;
-    wire [2:0] status;
+    wire [5:0] symbol;
     (* anyseq *) wire [1:0] data;
-    (* anyseq *) wire goes_on;
-    reg cleared = 0, valid = 0, was_valid = 0, second = 0, busy = 0;
-    reg [5:0] length = 0;
+    (* anyseq *) wire goes_on, gap_is_over;
+    reg [15:0] idle = 0;
+    reg [15:0] length = 0;
+    reg [`WAIT-1:0] waited = 0;
+    reg second = 0, busy = 0, has_sent = 0;
     reg [1:0] first = 0;
-    drifting_clock core_oscillator (frame_starts, core_clock, core_rises);
-    drifting_clock #(2 * `BITS) oscillator (frame_starts, clock, rises);
-    always @($global_clock) if (core_rises) begin
-        cleared <= status[0] && goes_on && !cleared && !valid;
-        valid <= cleared || (valid && (goes_on || length != 31 || !second));
-        length <= valid ? length + (length != 31) : 0;
-        {was_valid, second, first} <= {valid, valid && !second, data};
+    wire valid = length[0] ? goes_on || second || !length[15] : goes_on && idle[15];
+    wire first_symbol = `BITS == 2 ? valid && !length[0] : length[0] && !length[1];
+    wire frame_starts = writes && first_symbol;
+    clocks #(1, `BITS / 2) clocks (idle[15] || first_symbol, writes, reads, lead);
+    always @($global_clock) if (writes) begin
+        idle <= valid ? 0 : {idle, 1'b1};
+        length <= valid ? {length, 1'b1} : 0;
+        {second, first} <= {valid && !second, data};
     end
-    slotbar_core$packers$1 packer (.clock(core_clock), .dibit({1'b0, valid, 2'b0, data}), .view(view), .active(active));
-    slotbar_core$egresses$1 egress (
-        .clock(clock), .core_clock(core_clock), .enable(1'b1), .order(5'b0), .flags({6'b0, active, 1'b0}),
-        .view(view), .status(status)
+    slotbar_core$packers$1 packer (.clock(writes), .dibit({1'b0, valid, 2'b0, data}), .view(view), .active(active));
+
+    (* hierconn *) wire [7:0] \selector.flags_here$settled ;
+    wire flag = \selector.flags_here$settled [1];
+    reg done = 0;
+    wire gap_done = done || waited[`WAIT-1];
+    slotbar_core$egresses$1$selector selector (
+        .clock(reads), .enable(1'b1), .order(5'b0), .flags({6'b0, active, 1'b0}), .view(view),
+        .busy(busy), .spoiling(1'b0), .gap_done(gap_done), .symbol(symbol)
     );
-    (* hierconn *) wire [5:0] \egress.selector$symbol ;
-    wire [4:0] symbol = \egress.selector$symbol [4:0];
-    always @($global_clock) if (rises) busy <= symbol[4];
+    always @($global_clock) if (reads) begin
+        {busy, done} <= {symbol[4], gap_is_over};
+        waited <= flag ? {waited, 1'b1} : 0;
+    end
 
     // On MII a nibble is written with its second di-bit, and the frame's end a clock after it came.
-    reg ending = 0;
-    always @($global_clock) if (core_rises) ending <= was_valid && !valid;
-    wire put = core_rises && (`BITS == 2 ? valid || was_valid : (valid && second) || ending);
-    assign frame_starts = core_rises && valid && !was_valid;
-    follower symbols (put, `BITS == 2 ? {valid, 2'b0, data} : {valid, data, first}, rises && (symbol[4] || busy), symbol, empty);
-    always @* nothing_left_behind: assert (!frame_starts || empty);
+    wire put = writes && (`BITS == 2 ? valid || length[0] : (valid && second) || (idle[0] && !idle[1] && has_sent));
+    always @($global_clock) if (frame_starts) has_sent <= 1;
+    (* hierconn *) wire [2:0] \selector.slot$q , \packer.ring.pointer$q ;
+    (* hierconn *) wire \packer.ring$step ;
+    follower #(1, `BITS / 2) symbols (
+        lead, writes, reads, frame_starts, writes && \packer.ring$step , put, `BITS == 2 ? {valid, 2'b0, data} : {valid, data, first},
+        reads && (symbol[4] || busy), symbol[4:0], view, \packer.ring.pointer$q , \selector.slot$q
+    );
 endmodule

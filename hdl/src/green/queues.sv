@@ -21,7 +21,7 @@ module queues (
     (* hierconn *) wire [11:0] \queues.balance$q ;
     (* hierconn *) wire [3:0] \queues.beat$q ;
     (* hierconn *) wire [9:0] \queues.queues$0.cells$q , \queues.queues$1.cells$q , \queues.queues$2.cells$q , \queues.queues$3.cells$q ;
-    (* hierconn *) wire [8:0] \queues.queues$1$back , \queues.queues$1$front ;
+    (* hierconn *) wire [8:0] \queues.queues$0$back , \queues.queues$1$back , \queues.queues$2$back , \queues.queues$3$back , \queues.queues$1$front ;
     wire [39:0] cells = {\queues.queues$3.cells$q , \queues.queues$2.cells$q , \queues.queues$1.cells$q , \queues.queues$0.cells$q };
     wire [8:0] back = \queues.queues$1$back , first = \queues.queues$1$front ;
 
@@ -85,6 +85,7 @@ module queues (
         assert (queued == 0 && !watching && permitted == 0 && cells == 0 && given == 0 && admits == 0 && \queues.beat$q == 0);
     end else begin
         assert (\queues.balance$q == balance && back < `DEPTH && first < `DEPTH);
+        assert (\queues.queues$0$back < `DEPTH && \queues.queues$2$back < `DEPTH && \queues.queues$3$back < `DEPTH);
         assert (distance == waiting && waiting <= cells[19:10] && queued <= MOST + 1);
         for (i = 0; i < 4; i = i + 1) begin
             assert (cells[10 * i +: 10] <= MOST + 24);

@@ -1,5 +1,6 @@
 // Properties of the crossbar and egress 1, for any frames, flags, links and gate orders. The flags'
-// synchroniser is cut out, so it may deliver anything. `BITS is the width of the data pins.
+// synchroniser is cut out, so it may deliver anything. `BITS is the width of the data pins, and `MII is
+// defined if that is 4.
 
 module watched_egress (
     input clock,
@@ -10,7 +11,8 @@ module watched_egress (
     output [7:0] flags,   // This and the next two as the egress has them after its synchronisers.
     output open,
     output [2:0] wanted,
-    output rested         // The pins have been idle for 96 bit times.
+    output rested,        // The pins have been idle for 96 bit times.
+    output [255:0] state  // Every register that can still change what it sends.
 );
     localparam OWN = 1, GAP = 96 / `BITS;
     wire [2:0] source;
@@ -28,12 +30,12 @@ module watched_egress (
     assign flags = \egress.selector.flags_here$settled ;
 
     wire tx_en = pins[4], spoilt = pins[5];
-    reg [5:0] idle = 0;
+    reg [GAP-1:0] idle = 0;  // A bit for each clock of silence.
     reg was_open = 0;
     reg [2:0] was_wanted = 0, was_source = 0, owner = 0, spoilt_symbols = 0;
-    assign rested = !tx_en && idle == GAP;
+    assign rested = !tx_en && idle[GAP-1];
     always @(posedge clock) begin
-        idle <= tx_en ? 0 : idle + (idle != GAP);
+        idle <= tx_en ? 0 : {idle, 1'b1};
         {was_open, was_wanted, was_source} <= {open, wanted, source};
         if (!tx_en) owner <= source;
         spoilt_symbols <= spoilt ? spoilt_symbols + 1 : 0;
@@ -47,11 +49,60 @@ module watched_egress (
     always @(posedge clock) if (tx_en) has_sent <= 1;
 
     always @* begin
-        sees_one_ring: assert (source < 4 && view == rings[40 * source +: 40]);
+        sees_one_ring: assert (source < 4 && view == rings[40 * source[1:0] +: 40]);
         keeps_its_source: assert (!tx_en || source == owner);
-        gap_is_whole: assert (!tx_en || !has_sent || idle == 0 || idle == GAP);
+        gap_is_whole: assert (!tx_en || !has_sent || !idle[0] || idle[GAP-1]);
         no_green_in_a_window: assert (!(tx_en && was_open && owner == OWN) || spoilt);
         spoiling_ends_in_a_byte: assert (spoilt_symbols <= 8 / `BITS);
+    end
+
+    // What the induction needs: silence flushes the stretcher, and the gap is counted.
+    (* hierconn *) wire [3:0] \egress.stretcher.entry$q ,
+        \egress.stretcher.stages$0.line$0$q , \egress.stretcher.stages$1.line$0$q , \egress.stretcher.stages$1.line$1$q ,
+        \egress.stretcher.stages$2.line$0$q , \egress.stretcher.stages$2.line$1$q , \egress.stretcher.stages$2.line$2$q ,
+        \egress.stretcher.stages$2.line$3$q , \egress.stretcher.stages$3.line$0$q , \egress.stretcher.stages$3.line$1$q ,
+        \egress.stretcher.stages$3.line$2$q , \egress.stretcher.stages$3.line$3$q , \egress.stretcher.stages$3.line$4$q ,
+        \egress.stretcher.stages$3.line$5$q , \egress.stretcher.stages$3.line$6$q , \egress.stretcher.stages$3.line$7$q ,
+        \egress.stretcher.stages$4.line$0$q , \egress.stretcher.stages$4.line$1$q , \egress.stretcher.stages$4.line$2$q ,
+        \egress.stretcher.stages$4.line$3$q , \egress.stretcher.stages$4.line$4$q , \egress.stretcher.stages$4.line$5$q ,
+        \egress.stretcher.stages$4.line$6$q , \egress.stretcher.stages$4.line$7$q , \egress.stretcher.stages$4.line$8$q ,
+        \egress.stretcher.stages$4.line$9$q , \egress.stretcher.stages$4.line$10$q , \egress.stretcher.stages$4.line$11$q ,
+        \egress.stretcher.stages$4.line$12$q , \egress.stretcher.stages$4.line$13$q , \egress.stretcher.stages$4.line$14$q ,
+        \egress.stretcher.stages$4.line$15$q ;
+    wire [127:0] line = {
+`ifndef MII
+        \egress.stretcher.stages$4.line$15$q , \egress.stretcher.stages$4.line$14$q , \egress.stretcher.stages$4.line$13$q ,
+        \egress.stretcher.stages$4.line$12$q , \egress.stretcher.stages$4.line$11$q , \egress.stretcher.stages$4.line$10$q ,
+        \egress.stretcher.stages$4.line$9$q , \egress.stretcher.stages$4.line$8$q , \egress.stretcher.stages$4.line$7$q ,
+        \egress.stretcher.stages$4.line$6$q , \egress.stretcher.stages$4.line$5$q , \egress.stretcher.stages$4.line$4$q ,
+        \egress.stretcher.stages$4.line$3$q , \egress.stretcher.stages$4.line$2$q , \egress.stretcher.stages$4.line$1$q ,
+        \egress.stretcher.stages$4.line$0$q ,
+`endif
+        \egress.stretcher.stages$3.line$7$q , \egress.stretcher.stages$3.line$6$q , \egress.stretcher.stages$3.line$5$q ,
+        \egress.stretcher.stages$3.line$4$q , \egress.stretcher.stages$3.line$3$q , \egress.stretcher.stages$3.line$2$q ,
+        \egress.stretcher.stages$3.line$1$q , \egress.stretcher.stages$3.line$0$q , \egress.stretcher.stages$2.line$3$q ,
+        \egress.stretcher.stages$2.line$2$q , \egress.stretcher.stages$2.line$1$q , \egress.stretcher.stages$2.line$0$q ,
+        \egress.stretcher.stages$1.line$1$q , \egress.stretcher.stages$1.line$0$q , \egress.stretcher.stages$0.line$0$q , \egress.stretcher.entry$q
+    };
+    (* hierconn *) wire [5:0] \egress.stretcher.lack$q , \egress.stretcher.tail$q , \egress.finisher.sent$q , \egress.gap.count$q ;
+    (* hierconn *) wire \egress.stretcher.past_sfd$q , \egress.finisher.in_data$q , \egress.gap$done , \egress.selector.red$q , \egress.selector.running$q ;
+    (* hierconn *) wire [31:0] \egress.finisher.crc$q ;
+    (* hierconn *) wire [7:0] \egress.selector.seen$q ;
+    (* hierconn *) wire [2:0] \egress.selector.slot$q ;
+    (* hierconn *) wire [1:0] \egress.finisher.place$q ;
+    wire [5:0] count = \egress.gap$done ? 0 : \egress.gap.count$q ;
+    assign state = {
+        line, pins, source, count, \egress.gap$done , tx_en ? \egress.stretcher.tail$q : 6'b0, \egress.stretcher.lack$q ,
+        \egress.stretcher.past_sfd$q , \egress.finisher.in_data$q , \egress.finisher.crc$q , \egress.finisher.place$q ,
+        \egress.selector.red$q , \egress.selector.running$q , \egress.selector.slot$q , \egress.selector.seen$q [was_wanted]
+    };
+    integer place;
+    always @* begin
+        assert (pins == \egress.finisher.sent$q && (idle & (idle + 1'b1)) == 0 && (tx_en || !\egress.selector.running$q ));
+        assert (\egress.finisher.place$q < 8 / `BITS && (!spoilt || (tx_en && spoilt_symbols <= \egress.finisher.place$q )));
+        assert (!tx_en || \egress.selector.red$q == (source != OWN));
+        assert (\egress.gap$done == idle[GAP-2] && (\egress.gap$done || idle == (48'b1 << count) - 1'b1));
+        for (place = 0; place < 64 / `BITS; place = place + 1) assert (tx_en || !idle[place] || line[4 * place +: 4] == 0);
     end
 endmodule
 
@@ -73,14 +124,17 @@ module independence (input clock, input enable, input [4:0] order, input [159:0]
     wire [5:0] pins_a, pins_b;
     wire [7:0] flags_a, flags_b;
     wire [2:0] wanted;
+    (* hierconn *) wire [2:0] \a.source , \a.was_wanted ;
+    wire [2:0] source = \a.source , was_wanted = \a.was_wanted ;
+    wire [255:0] state_a, state_b;
     wire open, rested_a, rested_b;
-    watched_egress a (
+    watched_egress  a (
         .clock(clock), .enable(enable), .order(order), .rings(rings_a),
-        .pins(pins_a), .flags(flags_a), .open(open), .wanted(wanted), .rested(rested_a)
+        .pins(pins_a), .flags(flags_a), .open(open), .wanted(wanted), .rested(rested_a), .state(state_a)
     );
-    watched_egress b (
+    watched_egress  b (
         .clock(clock), .enable(enable), .order(order), .rings(rings_b),
-        .pins(pins_b), .flags(flags_b), .rested(rested_b)
+        .pins(pins_b), .flags(flags_b), .rested(rested_b), .state(state_b)
     );
 
     // The guard sees to it that the last frame and its gap have ended when a window opens.
@@ -92,8 +146,15 @@ module independence (input clock, input enable, input [4:0] order, input [159:0]
         if (pins_a != pins_b) differed <= 1;
     end
     always @* begin
-        if (open) assume (rings_a[40 * wanted +: 40] == rings_b[40 * wanted +: 40] && flags_a[wanted] == flags_b[wanted]);
+        if (open) assume (rings_a[40 * wanted[1:0] +: 40] == rings_b[40 * wanted[1:0] +: 40] && flags_a[wanted] == flags_b[wanted]);
         red_ignores_green: assert (!comparing || pins_a == pins_b);
+        assert (!comparing || (was_open && state_a == state_b && source == was_wanted));
         cover (differed && comparing && pins_a[4] && flags_a[1] != flags_b[1]);
     end
+`ifdef COVER
+    // With the window's time given, a trace is found far sooner.
+    reg [6:0] clocks = 0;
+    always @(posedge clock) clocks <= clocks + 1;
+    always @* assume (order == (clocks < 110 ? 0 : 8));
+`endif
 endmodule

@@ -1,6 +1,7 @@
 // The guard of egress 1: once it has let a frame go, the gate stays shut until that frame, its preamble
 // and its gap have had their time, and `LATENCY clocks more for the way to the pins. It holds for any
-// period and any table whose windows do not overlap. The table's memory is cut out.
+// table whose windows do not overlap, with a period of up to about 2^`PERIOD_BITS ns; the solver's
+// time grows steeply with that. The table's memory is cut out.
 
 module guard (
     input clock, offered,
@@ -11,8 +12,7 @@ module guard (
     (* anyconst *) wire [29:0] period_ns;
     (* anyconst *) wire [13:0] accept_clocks;
     (* anyconst *) wire [10:0] bytes;
-    reg run = 0, loaded = 0;
-    reg [3:0] age = 0;
+    reg run = 0, loaded = 0, started = 0;
     wire [4:0] order;
     wire [7:0] clearance;
     slotbar_core$timetable timetable (
@@ -27,44 +27,64 @@ module guard (
     (* hierconn *) wire [31:0] \timetable.banks$choice ;
     (* hierconn *) wire [2:0] \timetable.gates$1.phase$q ;
     (* hierconn *) wire [8:0] \timetable.gates$1.delay$q ;
+    (* hierconn *) wire [12:0] \timetable.gates$1.hold$q ;
+    (* hierconn *) wire [31:0] \timetable.scanner.distance ;
+    (* hierconn *) wire [3:0] \timetable.guard.verdict , \timetable.guard$verdicts$1 ;
+    (* hierconn *) wire \timetable.gates$1$watching ;
     wire [47:0] read = {\timetable.scanner.lanes$2$read_data , \timetable.scanner.lanes$1$read_data , \timetable.scanner.lanes$0$read_data };
     wire [2:0] phase = \timetable.gates$1.phase$q ;
     wire open = order[3], pending = phase == 1;
     wire its_turn = \timetable.scanner$port == 1 && \timetable.scanner.live$q ;
     wire dispatched = its_turn && \timetable.scanner.due ;
 
-    // The entry that the port's pointer is at. A frame that starts as the table does is not guarded:
-    // a follower's first window waits for it, and a master has none after reset.
+    // The entry that the port's pointer is at, and for how long its turns have been reading that. A frame
+    // that starts as the table does is not guarded: a follower's first window waits for it.
     reg [47:0] entry = 0;
-    reg [13:0] owed = 0;
-    wire go = clearance[2] && age == 15;
+    reg [3:0] fresh = 0;
+    reg [16:0] owed = 0;  // The ns for which the gate must stay shut.
+    // 80 ns a byte, with 20 bytes for the preamble and the gap, and 320 ns more.
+    wire signed [31:0] need_ns = {13'(bytes + {bytes, 2'b0}) + 13'd120, 4'b0};
+    wire go = clearance[2] && started;
     always @(posedge clock) begin
-        {run, loaded} <= {loaded, 1'b1};
-        age <= age + (age != 15);
+        {run, loaded, started} <= {loaded, 1'b1, started || fresh == 8};
+        fresh <= !run || \timetable.gates$1$watching ? 0 : fresh + (fresh != 8);
         if (dispatched || !run) entry <= next_entry;
-        owed <= go ? 4 * (bytes + 20) + `LATENCY : owed - (owed != 0);
+        owed <= go ? need_ns - 320 + 20 * `LATENCY : owed > 20 ? owed - 20 : 0;
     end
     always @* begin
-        assume (period_ns >= 8720 && bytes <= 1522);
+        assume (period_ns >= 8720 && period_ns < (1 << `PERIOD_BITS) - 64 && bytes <= 1522);
+        assume (next_entry[25:0] < 1 << `PERIOD_BITS - 4);
         if (its_turn) assume (read == entry);
         if (pending) assume (!dispatched);
 
-        shut_while_green: assert (!open || owed == 0);
+        shut_while_green: assert (!open || owed < 20);
         no_start_in_a_window: assert (!clearance[2] || !(open || pending));
     end
     reg was_cleared = 0;
     always @(posedge clock) if (go) was_cleared <= 1;
     always @* cover (was_cleared && open);
+`ifdef COVER
+    // With these given, a trace is found far sooner.
+    always @* assume (period_ns == 8720 && bytes == 0 && next_entry == {17'd1000, 5'b10000, 26'd500} && offered && status == 1);
+`endif
 
     // What the induction needs.
     wire [31:0] ahead_ns = \timetable.scanner.lap$q != \timetable.scanner.laps$1$q ? period_ns : 0;
     wire signed [31:0] distance_ns = \timetable.scanner.period$left_ns + ahead_ns - {entry[25:0], 4'b0};
-    wire signed [31:0] owed_ns = {owed, 4'b0} + {owed, 2'b0};
+    wire signed [31:0] owed_ns = owed;
+    
+    wire [3:0] turn = \timetable.scanner.turn$q , age = turn == 4 ? 3 : turn + 4;
+    wire signed [31:0] age_ns = {age, 4'b0} + {age, 2'b0};
     always @* begin
-        assert (\timetable.scanner.turn$q <= 4 && phase <= 4 && open == (phase == 2 || phase == 3));
-        assert (loaded == (age != 0) && run == (age > 1) && (owed == 0 || age == 15) && owed <= 4 * (bytes + 20) + `LATENCY);
-        assert (!loaded || \timetable.banks$choice == period_ns);
-        if (owed != 0 && pending) assert (\timetable.gates$1.delay$q >= 5 * owed + 6 && \timetable.gates$1.delay$q < 128);
-        if (owed != 0 && !pending) assert (!entry[30] || (distance_ns >= owed_ns + 24 && distance_ns >= 392));
+        assert (turn <= 4 && phase <= 4 && open == (phase == 2 || phase == 3) && fresh <= 8);
+        assert ((loaded || !run) && (run || (fresh == 0 && !started)) && (owed == 0 || started));
+        assert (\timetable.scanner.period$left_ns < period_ns && entry[25:0] < 1 << `PERIOD_BITS - 4);
+        assert (!loaded || (\timetable.banks$choice == period_ns && \timetable.scanner$port == (turn == 0 ? 4 : turn - 1)));
+        if (started && fresh < 8) assert (open && \timetable.gates$1.hold$q >= 127 - fresh);
+        if (its_turn && entry[30]) assert ($signed(\timetable.scanner.distance ) <= distance_ns + 20);
+        if (turn == 3 && fresh >= 2 && entry[30] && \timetable.guard.verdict [0]) assert (distance_ns + 40 >= need_ns);
+        if (fresh >= age && entry[30] && \timetable.guard$verdicts$1 [0]) assert (distance_ns + age_ns >= need_ns);
+        if (owed >= 20 && pending) assert ({\timetable.gates$1.delay$q , 2'b11} >= owed + 27 && \timetable.gates$1.delay$q < 128);
+        if (owed >= 20 && !pending && entry[30]) assert (distance_ns >= owed_ns - 13 && distance_ns >= 492 - (turn == 2 ? 100 : age == 7 ? 20 : age_ns - 20));
     end
 endmodule

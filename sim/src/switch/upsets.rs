@@ -48,7 +48,11 @@ impl Switch {
                 .iter()
                 .filter(|upset| upset.port == port && upset.from <= now);
             let has = |fault| here.clone().any(|upset| upset.fault == fault);
-            let (unplugged, stopped) = (has(PortFault::LinkDown), has(PortFault::ClockLoss));
+            let has_own_clock = !self.domains[0].receivers.contains(&port);
+            let (unplugged, stopped) = (
+                has(PortFault::LinkDown),
+                has(PortFault::ClockLoss) && has_own_clock,
+            );
             self.receivers[port].noise = [PortFault::FalseCarrier, PortFault::IdleError]
                 .into_iter()
                 .find(|&fault| has(fault));

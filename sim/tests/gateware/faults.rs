@@ -213,8 +213,8 @@ fn an_ordinary_frame_in_a_window_is_spoilt_there_and_goes_the_green_way() {
 fn a_full_address_table_and_a_station_that_moves_disturb_nobody() {
     for kind in KINDS {
         let mut scene = Scene::new(four_ports(kind), 6);
-        // These fall into the stranger's bucket, which has room for four.
-        let crowd: Vec<_> = (1..=5)
+        // These fall into one bucket, which has room for three beside a static entry.
+        let crowd: Vec<_> = (1..=4)
             .map(|n| frames::frame(station(1), [2, 0, n, n, 9, 9], 64, 0))
             .collect();
         for (index, frame) in crowd.iter().enumerate() {
@@ -238,4 +238,37 @@ fn a_full_address_table_and_a_station_that_moves_disturb_nobody() {
         };
         assert_eq!(scene.finish(), expected, "{kind:?}");
     }
+}
+
+#[test]
+fn a_long_preamble_leaves_as_whole_bytes() {
+    for kind in KINDS {
+        let (whole, nibble) = (symbols(kind, &victim(64)), 4 / symbol_bits(kind));
+        let mut scene = Scene::new(four_ports(kind), 3);
+        scene
+            .bench
+            .send_symbols(0, RED_NS, [&whole[..nibble], &whole].concat());
+        scene.bench.run_until(1.9 * CYCLE_NS);
+        let seen = scene.bench.ports[1].seen.remove(2);
+        assert_eq!(
+            (seen.preamble_bits, seen.bytes),
+            (72, victim(64)),
+            "{kind:?}"
+        );
+    }
+}
+
+#[test]
+fn a_stream_that_repeats_itself_and_ordinary_twins_are_no_doubles() {
+    let mut scene = Scene::new(four_ports(PortKind::RmiiShared), 3);
+    let (again, twin) = (between(0, 1, 64, 0), between(0, 1, 64, 5));
+    scene.bench.send_at(0, RED_NS, &again);
+    (0..2).for_each(|_| scene.bench.send(0, &twin));
+    assert_eq!(
+        scene.finish(),
+        Outcome {
+            delivered: vec![again, twin.clone(), twin],
+            ..Outcome::default()
+        }
+    );
 }

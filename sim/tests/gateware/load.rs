@@ -158,3 +158,37 @@ fn under_overload_every_frame_is_delivered_or_counted() {
         assert_line_rate(&mut bench, 1522, 500_000.0);
     }
 }
+
+/// Small frames on eight ports outrun the address look-up.
+#[test]
+fn eight_ports_of_small_frames_lose_only_whole_frames_and_count_them() {
+    let mut bench = Bench::new(eight_ports(), &slotbar_hdl::Schedule::new(1_000_000), 3);
+    let stream = |from: usize| {
+        (0..40).map(move |n| {
+            frames::frame(
+                [2, 7, 7, 7, 7, 7],
+                [2, 1, n as u8, n as u8, 0, 0],
+                64,
+                64 * from as u32 + n,
+            )
+        })
+    };
+    for from in 0..8 {
+        stream(from).for_each(|frame| bench.send(from, &frame));
+    }
+    bench.drain();
+    let unbuffered: usize = (1..8)
+        .map(|port| bench.count(Counter::RxNoBuffer, port))
+        .sum();
+    let mut left: Vec<_> = (0..8).map(stream).collect();
+    let seen = bench.take(0);
+    for frame in &seen {
+        let from = usize::from(u16::from_le_bytes([frame[14], frame[15]])) / 64;
+        assert!(from != 0 && left[from].any(|sent| sent == *frame));
+    }
+    assert!(unbuffered > 0);
+    assert_eq!(
+        seen.len() + unbuffered + bench.count(Counter::TxQueueFull, 0),
+        7 * 40
+    );
+}

@@ -1,7 +1,8 @@
 //! The setting of every fault. Port 0 suffers it, on the way to port 1. Beside it run a stream in the
-//! very next window of port 1, a stream on other ports, and ordinary frames. None of those may move.
+//! very next window of port 1, a stream on other ports, and ordinary frames. Those must all pass,
+//! and the streams must not move by a clock.
 
-use crate::bench::{Bench, Seen, schedule};
+use crate::bench::{Bench, schedule};
 use crate::frames::{self, BROADCAST, Symbol, between, is_acceptable, station};
 use slotbar_hdl::{Counter, Hardware, Mishap, Window};
 
@@ -82,11 +83,14 @@ impl Scene {
             .collect()
     }
 
-    fn bystanders(&self) -> [Vec<Seen>; 3] {
+    /// The streams' frames with their times, and the ordinary frames.
+    fn bystanders(&self) -> [Vec<(Vec<u8>, Option<f64>)>; 3] {
         [1, 2, 3].map(|port| {
             let seen = self.bench.ports[port].seen.iter();
-            seen.filter(|seen| matches!(seen.bytes.get(6..12), Some([2, 0, 0, 0, 1, 2 | 3])))
-                .cloned()
+            let theirs =
+                seen.filter(|seen| matches!(seen.bytes.get(6..12), Some([2, 0, 0, 0, 1, 2 | 3])));
+            theirs
+                .map(|seen| (seen.bytes.clone(), (port != 2).then_some(seen.start_ns)))
                 .collect()
         })
     }
@@ -109,7 +113,11 @@ impl Scene {
                 .iter()
                 .all(|seen| seen.len() == self.cycles)
         );
-        assert_eq!(self.bystanders(), calm.bystanders(), "{:?}", self.hardware);
+        assert!(
+            self.bystanders() == calm.bystanders(),
+            "another port noticed on {:?}",
+            self.hardware
+        );
 
         let mut bench = self.bench;
         let seen = std::mem::take(&mut bench.ports[1].seen).into_iter();

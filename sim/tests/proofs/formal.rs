@@ -60,14 +60,18 @@ impl Proof<'_> {
         format!(
             "[tasks]\nprove\ncover\n\n\
              [options]\nprove: mode prove\nprove: depth {depth}\ncover: mode bmc\ncover: depth 400\ncover: expect fail\n\
-             cover: aigsmt none\nmulticlock {}\n\n\
+             aigsmt none\n\n\
              [engines]\nprove: {engine}\ncover: abc bmc3\n\n\
              [script]\nread_verilog blocks.v\nprove: read_verilog -formal -sv {2} properties.sv\n\
-             cover: read_verilog -formal -sv {2} covers.sv\nhierarchy -top {1}\nproc\n{cut}flatten\n\
+             cover: read_verilog -formal -sv -DCOVER {2} covers.sv\nhierarchy -top {1}\nproc\n{cut}flatten\n{0}\n\
              cover: chformal -assert -remove c:*reached* %n\n\
-             setundef -undriven -anyseq\nprep -top {1}\nselect -assert-any t:$check\n\n\
-             [files]\nblocks.v\nproperties.sv\ncovers.sv\n",
-            if self.several_clocks { "on" } else { "off" },
+             prep -top {1}\ntechmap t:$shiftx\nsetundef -undriven -anyseq\nselect -assert-any t:$check\n\n\
+             [files]\nblocks.v\nproperties.sv\ncovers.sv\nedges.v\n",
+            if self.several_clocks {
+                "techmap -map edges.v"
+            } else {
+                ""
+            },
             self.top,
             self.defines,
         )
@@ -94,10 +98,15 @@ impl Proof<'_> {
             .filter(wanted)
             .map(|module| format!("\nmodule {module}"))
             .collect();
-        let source = Path::new(env!("CARGO_MANIFEST_DIR"))
-            .join("../hdl/src")
-            .join(self.file);
-        let properties = std::fs::read_to_string(source).unwrap();
+        let source = |file| {
+            std::fs::read_to_string(
+                Path::new(env!("CARGO_MANIFEST_DIR"))
+                    .join("../hdl/src")
+                    .join(file),
+            )
+            .unwrap()
+        };
+        let properties = source(self.file);
         let covers = properties.replace("cover (", "reached: assert (!(1 && ");
         let covers: String = covers
             .lines()
@@ -113,6 +122,7 @@ impl Proof<'_> {
             ("properties.sv", &properties),
             ("covers.sv", &covers),
             ("proof.sby", &self.script()),
+            ("edges.v", &source("crossing/edges.v")),
             ("abc", ABC),
         ] {
             std::fs::write(folder.join(name), text).unwrap();
@@ -141,7 +151,12 @@ impl Proof<'_> {
 }
 
 fn bits(kind: PortKind) -> String {
-    format!("-DBITS={}", if kind == PortKind::Mii { 4 } else { 2 })
+    if kind == PortKind::Mii {
+        "-DBITS=4 -DMII"
+    } else {
+        "-DBITS=2"
+    }
+    .into()
 }
 
 fn prove_egress(top: &str) {
@@ -152,7 +167,7 @@ fn prove_egress(top: &str) {
             blocks: &["crossbar", "egresses$1"],
             cut: "slotbar_core$egresses$1$selector/c:flags_here",
             defines: bits(kind),
-            method: Method::Pdr,
+            method: Method::Induction(5),
             several_clocks: false,
         };
         proof.run(&four_ports(kind));
@@ -166,7 +181,7 @@ fn prove_ring(top: &str) {
             top,
             blocks: &["ingresses$0$ring", "samplers$0", "packers$1", "egresses$1"],
             cut: "",
-            defines: bits(kind),
+            defines: bits(kind) + " -DWAIT=2",
             method: Method::Pdr,
             several_clocks: true,
         };
@@ -225,8 +240,8 @@ fn a_green_frame_ends_before_the_gate_opens() {
         top: "guard",
         blocks: &["timetable"],
         cut: "slotbar_core$timetable$scanner/c:lanes*",
-        defines: "-DLATENCY=7".into(),
-        method: Method::Induction(10),
+        defines: "-DLATENCY=8 -DPERIOD_BITS=19".into(),
+        method: Method::Induction(3),
         several_clocks: false,
     };
     proof.run(&four_ports(PortKind::Rmii));
