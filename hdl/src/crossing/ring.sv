@@ -96,7 +96,7 @@ module written_ring #(parameter READER = 1) (
     );
 endmodule
 
-// From an ingress to an egress.
+// From an ingress to an egress, whose window takes frame after frame as it does after strays.
 module red_ring;
     wire frame_starts, writes, put, active, reads;
     wire [2:0] pointer;
@@ -107,7 +107,7 @@ module red_ring;
     reg busy = 0;
     written_ring #(`BITS / 2) writer (frame_starts, writes, put, given, view, pointer, active, reads, lead);
     slotbar_core$egresses$1$selector selector (
-        .clock(reads), .enable(1'b1), .order(5'b01000), .flags({7'b0, active}), .view(view),
+        .clock(reads), .enable(1'b1), .order(5'b11000), .flags({7'b0, active}), .view(view),
         .busy(busy), .spoiling(1'b0), .gap_done(1'b1), .symbol(symbol)
     );
     always @($global_clock) if (reads) busy <= symbol[4];

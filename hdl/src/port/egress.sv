@@ -86,6 +86,7 @@ module watched_egress (
     };
     (* hierconn *) wire [5:0] \egress.stretcher.lack$q , \egress.stretcher.tail$q , \egress.finisher.sent$q , \egress.gap.count$q ;
     (* hierconn *) wire \egress.stretcher.past_sfd$q , \egress.finisher.in_data$q , \egress.gap$done , \egress.selector.red$q , \egress.selector.running$q ;
+    (* hierconn *) wire \egress.selector.served$q ;
     (* hierconn *) wire [31:0] \egress.finisher.crc$q ;
     (* hierconn *) wire [7:0] \egress.selector.seen$q ;
     (* hierconn *) wire [2:0] \egress.selector.slot$q ;
@@ -94,7 +95,8 @@ module watched_egress (
     assign state = {
         line, pins, source, count, \egress.gap$done , tx_en ? \egress.stretcher.tail$q : 6'b0, \egress.stretcher.lack$q ,
         \egress.stretcher.past_sfd$q , \egress.finisher.in_data$q , \egress.finisher.crc$q , \egress.finisher.place$q ,
-        \egress.selector.red$q , \egress.selector.running$q , \egress.selector.slot$q , \egress.selector.seen$q [was_wanted]
+        \egress.selector.red$q , \egress.selector.served$q , \egress.selector.running$q , \egress.selector.slot$q ,
+        \egress.selector.seen$q [was_wanted]
     };
     integer place;
     always @* begin

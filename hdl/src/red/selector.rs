@@ -1,8 +1,8 @@
 //! Chooses an egress's source and reads its ring. Transmit clock.
 //!
-//! A red frame is taken only in the clock in which its flag rises, and only after a whole gap. A green
-//! frame waits for the gap. The source changes only between frames: a frame that is still there
-//! when the gate changes is reported as `overdue`.
+//! A red frame is taken only in the clock in which its flag rises, and only after a whole gap. A window
+//! takes one, and another only after a stray. A green frame waits for the gap. The source changes only
+//! between frames: a frame that is still there when the gate changes is reported as `overdue`.
 
 use super::GateOrder;
 use crate::crossing::{RingSlot, RingView, Stages, Synchroniser};
@@ -32,6 +32,8 @@ pub(crate) struct Selector {
     seen: DFF<Bits<8>>,
     chosen: DFF<Bits<3>>,
     red: DFF<Bit>,
+    /// The open window has had its frame. Its ingress may already be on to the next window's.
+    served: DFF<Bit>,
     running: DFF<Bit>,
     slot: DFF<Bits<3>>,
     toggle: DFF<Bit>,
@@ -51,7 +53,7 @@ impl Selector {
         build!(flags_here: Synchroniser::new(stages), reader: RingSlot::new(hardware.kind()),
             own: constant(port as u64), own_flag: constant(1 << port);
             clock, enable, order, flags, view, busy, spoiling, gap_done, source, symbol, overdue,
-            started, seen, chosen, red, running, slot, toggle, fresh, starts, reads)
+            started, seen, chosen, red, served, running, slot, toggle, fresh, starts, reads)
     }
 }
 
@@ -59,6 +61,7 @@ impl Logic for Selector {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, seen, chosen, red, running, slot, toggle);
+        clock!(self, clock, served);
         clock!(self, clock, flags_here);
         self.flags_here.foreign.next = self.flags.val();
         self.fresh.next = self.flags_here.settled.val() & !self.seen.q.val();
@@ -67,7 +70,11 @@ impl Logic for Selector {
             && self.enable.val()
             && !self.busy.val()
             && self.gap_done.val()
+            && !self.served.q.val()
             && (self.red.q.val() || !self.order.val().open);
+        self.served.d.next = self.order.val().open
+            && !self.order.val().spoil
+            && (self.served.q.val() || self.starts.val());
         if !self.red.q.val() && !self.gap_done.val() {
             // The green frame stays fresh until the gap is over.
             self.seen.d.next =

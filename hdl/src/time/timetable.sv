@@ -72,7 +72,6 @@ module guard (
     wire [31:0] ahead_ns = \timetable.scanner.lap$q != \timetable.scanner.laps$1$q ? period_ns : 0;
     wire signed [31:0] distance_ns = \timetable.scanner.period$left_ns + ahead_ns - {entry[25:0], 4'b0};
     wire signed [31:0] owed_ns = owed;
-    
     wire [3:0] turn = \timetable.scanner.turn$q , age = turn == 4 ? 3 : turn + 4;
     wire signed [31:0] age_ns = {age, 4'b0} + {age, 2'b0};
     always @* begin

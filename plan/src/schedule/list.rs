@@ -45,14 +45,11 @@ impl<'a> Lister<'a> {
         }
     }
 
-    /// `order` must have each job's leaders ahead of it. Jobs with a time in `sends` stay there.
-    pub fn complete(
-        &mut self,
-        order: Vec<usize>,
-        packs: bool,
-        mut sends: Vec<Option<i64>>,
-    ) -> Schedule {
+    /// A job's leaders are taken ahead of it, and a job that is fixed stays where it is.
+    pub fn schedule(&mut self, order: &[usize], packs: bool) -> Schedule {
         let (problem, cycle) = (self.problem, self.cycle);
+        let order = problem.leaders_first(order);
+        let mut sends: Vec<_> = problem.jobs.iter().map(|job| job.fixed).collect();
         self.timeline.clear();
         for &index in &order {
             if let Some(send) = sends[index] {
@@ -90,11 +87,6 @@ impl<'a> Lister<'a> {
             sends,
             cost,
         }
-    }
-
-    pub fn schedule(&mut self, order: &[usize], packs: bool) -> Schedule {
-        let fixed = self.problem.jobs.iter().map(|job| job.fixed).collect();
-        self.complete(self.problem.leaders_first(order), packs, fixed)
     }
 }
 

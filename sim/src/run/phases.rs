@@ -174,7 +174,10 @@ impl Run<'_> {
             .iter()
             .map(|fault| self.over_by(fault))
             .max();
-        let needed = every_stream.max(last_fault).unwrap_or_default() + Nanos(1);
+        let needed = every_stream
+            .map(|due| due + Nanos(1))
+            .max(last_fault)
+            .unwrap_or_default();
         let mut length = time.unwrap_or(DEFAULT_TIME.max(needed.min(LONGEST_TIME)));
         let replaying = |world: &World| {
             world

@@ -186,13 +186,13 @@ fn a_stray_in_the_next_window_of_an_ingress_is_not_blamed_on_the_one_before() {
     let mut schedule = schedule(100_000, 4);
     schedule.windows = vec![
         window(0, &[1], 2000, Some(GROUP)),
-        window(0, &[2], 8400, Some(station(2))),
+        window(0, &[2], 7500, Some(station(2))),
     ];
     schedule.windows[0].tolerance_ns = 1400;
     for (to, faulty) in [(station(2), vec![]), (station(3), vec![2])] {
         let mut bench = Bench::new(small(), &schedule, 1);
-        bench.send_at(0, 1500.0, &frames::frame(GROUP, station(0), 64, 0));
-        bench.send_at(0, 8220.0, &frames::frame(to, station(0), 64, 0));
+        bench.send_at(0, 650.0, &frames::frame(GROUP, station(0), 64, 0));
+        bench.send_at(0, 7400.0, &frames::frame(to, station(0), 64, 0));
         bench.drain();
         let egresses: Vec<_> = bench
             .faulty_windows()

@@ -110,7 +110,12 @@ pub fn odd_deliveries(kind: PortKind, frame: &[u8]) -> Vec<(usize, Vec<Symbol>)>
             .for_each(|&(at, data)| garbled[at].data = data);
         forms.push((0, garbled));
     }
-    if kind != PortKind::Mii {
+    if kind == PortKind::Mii {
+        forms.push((
+            0,
+            [&whole[..3], &[plain(0), plain(0xD)], &whole[5..]].concat(),
+        ));
+    } else {
         forms.push((1, [&[plain(2)], &whole[1..]].concat()));
         for early in [1, 10, 13] {
             let mut symbols = [&vec![plain(0); early], &whole[early % 3..]].concat();

@@ -137,6 +137,24 @@ fn a_saturated_egress_fills_its_gaps_and_never_enters_a_window() {
     }
 }
 
+/// At some of these lengths the last frame of a gap only just fits, and at the next it does not.
+#[test]
+fn frames_of_every_length_stop_short_of_a_window() {
+    for interface in INTERFACES {
+        let planned = planned(interface, 4, 31_250, &[""]);
+        let counts = (68..84).map(|length| {
+            planned
+                .flood(length, 4)
+                .iter()
+                .filter(|seen| (62_500.0..93_750.0).contains(&seen.start_ns))
+                .count()
+        });
+        let mut counts: Vec<_> = counts.collect();
+        counts.dedup();
+        assert_eq!(counts, [3, 2], "{interface}");
+    }
+}
+
 #[test]
 fn the_largest_frame_that_the_plan_promises_passes_in_every_gap() {
     for (interface, ports) in INTERFACES.map(|i| (i, 4)).into_iter().chain([("", 8)]) {

@@ -3,7 +3,8 @@
 use crate::bench::{Bench, KINDS, four_ports, schedule};
 use crate::frames::{self, BROADCAST, between, is_acceptable, station};
 use crate::scene::{Outcome, Path, Scene, victim};
-use slotbar_hdl::{Counter, Hardware, Image, PortKind, Size, Window};
+use slotbar_hdl::{Counter, Hardware, Image, PortKind, Register, Size, Window};
+use slotbar_sim::engine::open_shaken;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Outage {
@@ -238,10 +239,57 @@ fn a_buffer_that_runs_out_in_mid_frame_drops_whole_frames_and_no_red_one() {
         let (unbuffered, refused) = (total(Counter::RxNoBuffer), total(Counter::TxQueueFull));
         assert!(unbuffered > 0, "{kind:?}");
         assert_eq!(seen.len() + unbuffered + refused, red.len() + green.len());
-        bench.write(slotbar_hdl::Register::Run.address(), 0);
+        bench.write(Register::Run.address(), 0);
         bench.run_for(cycle_ns);
         bench.send(0, &green[0]);
         bench.drain();
         assert_eq!(bench.take(1), green[..1]);
+    }
+}
+
+#[test]
+fn a_port_stays_out_for_as_long_as_its_clock_is() {
+    for kind in KINDS {
+        for &outage in Outage::all(kind) {
+            let mut bench = Bench::new(four_ports(kind), &schedule(1_000_000, 4), 1);
+            for (lost, links) in [(true, 0b1011), (false, 0b1111)] {
+                outage.set(&mut bench, 2, lost);
+                bench.run_for(
+                    if kind == PortKind::Mii {
+                        2000.0
+                    } else {
+                        1000.0
+                    } + if lost { 0.0 } else { 300.0 },
+                );
+                assert!(
+                    (0..100).all(|_| bench.read(Register::Links.address()) == links),
+                    "{kind:?}, {outage:?}"
+                );
+            }
+        }
+    }
+}
+
+/// The end of a flushed frame and the loss of the link cross to the egress by different ways.
+#[test]
+fn a_frame_is_spoilt_even_if_its_egress_hears_late_of_the_lost_link() {
+    let hardware = four_ports(PortKind::Mii);
+    let image = Image::new(&hardware, &schedule(1_000_000, 4)).unwrap();
+    let mut bench = Bench::on_engine(
+        open_shaken(&hardware).unwrap(),
+        hardware,
+        &image,
+        1,
+        &[0.0, 100.0, 0.0, 0.0],
+    );
+    for trial in 0..300 {
+        bench.send(0, &between(0, 1, 64, 0));
+        while !bench.outputs.ports[1].tx_en {
+            bench.run_for(5.0);
+        }
+        let at_ns = bench.now_ns + 1000.0 + f64::from(trial % 7) * 20.0;
+        Outage::Link.strike(&mut bench, 1, at_ns, 1000.0);
+        bench.run_for(6000.0);
+        assert!(bench.ports[1].seen.pop().unwrap().tx_er, "trial {trial}");
     }
 }

@@ -192,6 +192,8 @@ fn a_frame_that_outlasts_its_window_is_accepted_at_no_length() {
             let cut = bench.ports[1].seen[0].clone();
             assert!((66..81).contains(&cut.bytes.len()), "{}", cut.bytes.len());
             assert!(!frames::has_good_fcs(&cut.bytes), "{kind:?} at {valid_at}");
+            // Whatever its bytes were: a good FCS would leave this bit low.
+            assert_eq!(crc32fast::hash(&cut.bytes) >> 31, 1);
             assert_eq!(cut.tx_er, kind == PortKind::Mii);
             assert_eq!(bench.take(1)[1..], [between(2, 1, 64, 1)]);
         }

@@ -100,6 +100,13 @@ fn a_lone_window_repeats_wherever_it_lies_in_the_cycle() {
 }
 
 #[test]
+fn a_thousand_periods_gather_no_error() {
+    let mut schedule = schedule(10_007, 4);
+    schedule.windows = vec![Window::new(0, vec![1], 1000, 0, 64, 1)];
+    run_schedule(four_ports(PortKind::RmiiShared), &schedule, 1000);
+}
+
+#[test]
 fn a_long_cycle_keeps_its_time() {
     let mut schedule = schedule(32_000_000, 4);
     schedule.windows = vec![

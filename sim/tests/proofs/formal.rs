@@ -1,153 +1,10 @@
-//! Runs SymbiYosys on the properties that stand beside their blocks in `hdl/src`. Each must be proved
-//! for all time, and its cover must be reached.
+//! The proofs, whose properties stand beside their blocks in `hdl/src`.
 
-use crate::{KINDS, folder, four_ports};
+use crate::sby::{Method, Proof};
 use slotbar_hdl::{Hardware, PortKind, Size};
-use slotbar_tools::Program;
-use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
-use std::process::Command;
 
-/// sby gives `pdr` an option that Debian's ABC does not have yet, and that changes no result.
-const ABC: &str = "#!/bin/sh\nexec berkeley-abc -c \"$(echo \"$2\" | sed 's/ -v -l/ -v/')\"\n";
-
-#[derive(Clone, Copy)]
-enum Method {
-    /// Property-directed reachability, which finds an inductive invariant itself.
-    Pdr,
-    /// Induction over so many clocks, with invariants that the file states.
-    Induction(u32),
-}
-
-struct Proof<'a> {
-    file: &'a str,
-    top: &'a str,
-    /// The blocks that it is about. Only they are read.
-    blocks: &'a [&'a str],
-    /// Blocks inside those whose outputs may be anything.
-    cut: &'a str,
-    defines: String,
-    method: Method,
-    several_clocks: bool,
-}
-
-fn has_solvers() -> bool {
-    let lacks = |program: &&str| Command::new(program).arg("-h").output().is_err();
-    let missing = ["berkeley-abc", "yices-smt2"].into_iter().find(lacks);
-    if let Some(program) = missing {
-        writeln!(
-            std::io::stderr(),
-            "SKIPPED a proof: {program} is not on PATH; scripts/test sets it up"
-        )
-        .unwrap();
-    }
-    missing.is_none()
-}
-
-impl Proof<'_> {
-    /// The cover is looked for as the failure of its opposite, as ABC finds deep traces far sooner.
-    fn script(&self) -> String {
-        let (engine, depth) = match self.method {
-            Method::Pdr => ("abc pdr", 1),
-            Method::Induction(depth) => ("smtbmc yices", depth),
-        };
-        let cut = if self.cut.is_empty() {
-            String::new()
-        } else {
-            format!("select -assert-any {0}\ncutpoint {0}\n", self.cut)
-        };
-        format!(
-            "[tasks]\nprove\ncover\n\n\
-             [options]\nprove: mode prove\nprove: depth {depth}\ncover: mode bmc\ncover: depth 400\ncover: expect fail\n\
-             aigsmt none\n\n\
-             [engines]\nprove: {engine}\ncover: abc bmc3\n\n\
-             [script]\nread_verilog blocks.v\nprove: read_verilog -formal -sv {2} properties.sv\n\
-             cover: read_verilog -formal -sv -DCOVER {2} covers.sv\nhierarchy -top {1}\nproc\n{cut}flatten\n{0}\n\
-             cover: chformal -assert -remove c:*reached* %n\n\
-             prep -top {1}\ntechmap t:$shiftx\nsetundef -undriven -anyseq\nselect -assert-any t:$check\n\n\
-             [files]\nblocks.v\nproperties.sv\ncovers.sv\nedges.v\n",
-            if self.several_clocks {
-                "techmap -map edges.v"
-            } else {
-                ""
-            },
-            self.top,
-            self.defines,
-        )
-    }
-
-    fn run(&self, hardware: &Hardware) {
-        if !has_solvers() {
-            return;
-        }
-        let folder = folder(&format!(
-            "{}-{:?}-{:?}",
-            self.top,
-            hardware.kind(),
-            hardware.size()
-        ));
-        let verilog = slotbar_hdl::verilog(hardware, None);
-        let wanted = |module: &&str| {
-            self.blocks
-                .iter()
-                .any(|block| module.starts_with(&format!("slotbar_core${block}")))
-        };
-        let blocks: String = verilog
-            .split("\nmodule ")
-            .filter(wanted)
-            .map(|module| format!("\nmodule {module}"))
-            .collect();
-        let source = |file| {
-            std::fs::read_to_string(
-                Path::new(env!("CARGO_MANIFEST_DIR"))
-                    .join("../hdl/src")
-                    .join(file),
-            )
-            .unwrap()
-        };
-        let properties = source(self.file);
-        let covers = properties.replace("cover (", "reached: assert (!(1 && ");
-        let covers: String = covers
-            .lines()
-            .map(
-                |line| match line.strip_suffix(';').filter(|_| line.contains("reached:")) {
-                    Some(statement) => format!("{statement});\n"),
-                    None => format!("{line}\n"),
-                },
-            )
-            .collect();
-        for (name, text) in [
-            ("blocks.v", &*blocks),
-            ("properties.sv", &properties),
-            ("covers.sv", &covers),
-            ("proof.sby", &self.script()),
-            ("edges.v", &source("crossing/edges.v")),
-            ("abc", ABC),
-        ] {
-            std::fs::write(folder.join(name), text).unwrap();
-        }
-        let abc = folder.join("abc");
-        std::fs::set_permissions(&abc, std::fs::Permissions::from_mode(0o755)).unwrap();
-
-        let yosys = Program::Yosys.find().unwrap();
-        let yosys = yosys.path().display();
-        let arguments = [
-            format!("--yosys='{yosys}'"),
-            format!("--smtbmc='{yosys}-smtbmc'"),
-            format!("--witness='{yosys}-witness'"),
-            format!("--abc='{}'", abc.display()),
-            "--sequential".into(),
-            "proof.sby".into(),
-        ];
-        if let Err(error) = Program::Sby
-            .find()
-            .unwrap()
-            .run(&folder, &arguments, "sby.log")
-        {
-            panic!("{error}");
-        }
-    }
+fn four_ports(kind: PortKind) -> Hardware {
+    Hardware::new(4, kind, Size::Ecp5).unwrap()
 }
 
 fn bits(kind: PortKind) -> String {
@@ -159,31 +16,38 @@ fn bits(kind: PortKind) -> String {
     .into()
 }
 
-fn prove_egress(top: &str) {
-    for kind in KINDS {
+fn prove_egress(top: &str, sabotage: [&str; 2]) {
+    for kind in [PortKind::RmiiShared, PortKind::Rmii, PortKind::Mii] {
         let proof = Proof {
             file: "port/egress.sv",
             top,
             blocks: &["crossbar", "egresses$1"],
-            cut: "slotbar_core$egresses$1$selector/c:flags_here",
+            cut: Some("slotbar_core$egresses$1$selector/c:flags_here"),
             defines: bits(kind),
             method: Method::Induction(5),
             several_clocks: false,
+            sabotage: (kind == PortKind::Mii).then_some(sabotage),
         };
         proof.run(&four_ports(kind));
     }
 }
 
-fn prove_ring(top: &str) {
+fn prove_ring(top: &str, sabotage: [&str; 2]) {
     for kind in [PortKind::Rmii, PortKind::Mii] {
         let proof = Proof {
             file: "crossing/ring.sv",
             top,
-            blocks: &["ingresses$0$ring", "samplers$0", "packers$1", "egresses$1"],
-            cut: "",
+            blocks: &[
+                "ingresses$0$ring",
+                "samplers$0",
+                "packers$1",
+                "egresses$1$selector",
+            ],
+            cut: None,
             defines: bits(kind) + " -DWAIT=2",
             method: Method::Pdr,
             several_clocks: true,
+            sabotage: (kind == PortKind::Rmii).then_some(sabotage),
         };
         proof.run(&four_ports(kind));
     }
@@ -191,27 +55,36 @@ fn prove_ring(top: &str) {
 
 #[test]
 fn an_egress_has_one_source_a_whole_gap_and_no_green_in_a_window() {
-    prove_egress("egress");
+    prove_egress(
+        "egress",
+        ["count$q == before_done", "count$q + 1 == before_done"],
+    );
 }
 
 #[test]
 fn what_leaves_in_a_window_depends_on_its_source_alone() {
-    prove_egress("independence");
+    prove_egress(
+        "independence",
+        ["starts = fresh[chosen$q]", "starts = |fresh"],
+    );
 }
+
+/// A synchroniser of one stage lets the reader catch the writer up.
+const HASTY: [&str; 2] = ["rising$1$d = carried;", "rising$1$d = foreign;"];
 
 #[test]
 fn a_ring_neither_overruns_nor_repeats_on_the_red_path() {
-    prove_ring("red_ring");
+    prove_ring("red_ring", HASTY);
 }
 
 #[test]
 fn a_ring_neither_overruns_nor_repeats_into_the_core() {
-    prove_ring("sampled_ring");
+    prove_ring("sampled_ring", HASTY);
 }
 
 #[test]
 fn a_ring_neither_overruns_nor_repeats_out_of_the_core() {
-    prove_ring("green_ring");
+    prove_ring("green_ring", HASTY);
 }
 
 #[test]
@@ -224,10 +97,11 @@ fn a_queue_neither_overruns_nor_repeats() {
             file: "green/queues.sv",
             top: "queues",
             blocks: &["bridge$queues"],
-            cut: "slotbar_core$bridge$queues/c:words",
+            cut: Some("slotbar_core$bridge$queues/c:words"),
             defines: defines.into(),
             method: Method::Induction(4),
             several_clocks: false,
+            sabotage: (size == Size::Hx8k).then_some(["popped$q + 32'h1", "popped$q"]),
         };
         proof.run(&Hardware::new(4, PortKind::Rmii, size).unwrap());
     }
@@ -239,10 +113,11 @@ fn a_green_frame_ends_before_the_gate_opens() {
         file: "time/timetable.sv",
         top: "guard",
         blocks: &["timetable"],
-        cut: "slotbar_core$timetable$scanner/c:lanes*",
+        cut: Some("slotbar_core$timetable$scanner/c:lanes*"),
         defines: "-DLATENCY=8 -DPERIOD_BITS=19".into(),
         method: Method::Induction(3),
         several_clocks: false,
+        sabotage: Some(["frame$q + overhead", "frame$q + overhead - 8"]),
     };
     proof.run(&four_ports(PortKind::Rmii));
 }

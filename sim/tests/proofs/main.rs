@@ -2,16 +2,10 @@
 
 mod formal;
 mod netlist;
+mod sby;
 mod structure;
 
-use slotbar_hdl::{Hardware, PortKind, Size};
 use std::path::{Path, PathBuf};
-
-const KINDS: [PortKind; 3] = [PortKind::RmiiShared, PortKind::Rmii, PortKind::Mii];
-
-fn four_ports(kind: PortKind) -> Hardware {
-    Hardware::new(4, kind, Size::Ecp5).unwrap()
-}
 
 /// An empty folder that outlasts the test, for its logs and traces.
 fn folder(name: &str) -> PathBuf {

@@ -1,0 +1,176 @@
+//! Runs SymbiYosys on a file of properties. They must be proved for all time, their cover must be
+//! reached, and a fault in the Verilog must break one of those that have a name.
+
+use slotbar_hdl::Hardware;
+use slotbar_tools::Program;
+use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::process::Command;
+
+/// sby gives `pdr` an option that Debian's ABC does not have yet, and that changes no result.
+const ABC: &str = "#!/bin/sh\nexec berkeley-abc -c \"$(echo \"$2\" | sed 's/ -v -l/ -v/')\"\n";
+
+#[derive(Clone, Copy)]
+pub enum Method {
+    /// Property-directed reachability, which finds an inductive invariant itself.
+    Pdr,
+    /// Induction over so many clocks, with invariants that the file states.
+    Induction(u32),
+}
+
+pub struct Proof<'a> {
+    pub file: &'a str,
+    pub top: &'a str,
+    /// The blocks that it is about. Only they are read.
+    pub blocks: &'a [&'a str],
+    /// Blocks inside those whose outputs may be anything.
+    pub cut: Option<&'a str>,
+    pub defines: String,
+    pub method: Method,
+    pub several_clocks: bool,
+    /// Some Verilog, and a fault to put in its place.
+    pub sabotage: Option<[&'a str; 2]>,
+}
+
+fn has_solvers() -> bool {
+    let lacks = |program: &&str| Command::new(program).arg("-h").output().is_err();
+    let missing = ["berkeley-abc", "yices-smt2"].into_iter().find(lacks);
+    if let Some(program) = missing {
+        writeln!(
+            std::io::stderr(),
+            "SKIPPED a proof: {program} is not on PATH; scripts/test sets it up"
+        )
+        .unwrap();
+    }
+    missing.is_none()
+}
+
+fn source(file: &str) -> String {
+    std::fs::read_to_string(
+        Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("../hdl/src")
+            .join(file),
+    )
+    .unwrap()
+}
+
+/// Turns each cover into the assertion of its opposite, whose failure ABC finds far sooner.
+fn covers_as_assertions(properties: &str) -> String {
+    let lines = properties
+        .lines()
+        .map(|line| match line.split_once("cover (") {
+            Some((before, rest)) => format!(
+                "{before}reached: assert (!({});\n",
+                rest.trim_end_matches(';')
+            ),
+            None => format!("{line}\n"),
+        });
+    lines.collect()
+}
+
+impl Proof<'_> {
+    fn script(&self) -> String {
+        let Self { top, defines, .. } = self;
+        let (engine, depth) = match self.method {
+            Method::Pdr => ("abc pdr", 1),
+            Method::Induction(depth) => ("smtbmc yices", depth),
+        };
+        let broken = self.sabotage.map_or("", |_| "broken");
+        let cut = self.cut.map_or(String::new(), |cells| {
+            format!("select -assert-any {cells}\ncutpoint {cells}")
+        });
+        let clocks = if self.several_clocks {
+            "techmap -map edges.v"
+        } else {
+            ""
+        };
+        let sabotage = self.sabotage.map_or(String::new(), |_| format!("broken: read_verilog broken.v\nbroken: read_verilog -formal -sv -DCOVER {defines} properties.sv"));
+        let unnamed = self
+            .sabotage
+            .map_or("", |_| "broken: chformal -assert -remove c:$*");
+        format!(
+            "[tasks]\nprove\ncover\n{broken}
+
+[options]
+prove: mode prove\nprove: depth {depth}
+~prove: mode bmc\n~prove: depth 400\n~prove: expect fail
+aigsmt none
+
+[engines]
+prove: {engine}
+~prove: abc bmc3
+
+[script]
+prove: read_verilog blocks.v\nprove: read_verilog -formal -sv {defines} properties.sv
+cover: read_verilog blocks.v\ncover: read_verilog -formal -sv -DCOVER {defines} covers.sv
+{sabotage}
+hierarchy -top {top}\nproc\n{cut}\nflatten\n{clocks}
+cover: chformal -assert -remove c:*reached* %n
+{unnamed}
+prep -top {top}\ntechmap t:$shiftx\nsetundef -undriven -anyseq\nselect -assert-any t:$check
+
+[files]
+blocks.v\nbroken.v\nproperties.sv\ncovers.sv\nedges.v\n"
+        )
+    }
+
+    pub fn run(&self, hardware: &Hardware) {
+        if !has_solvers() {
+            return;
+        }
+        let folder = crate::folder(&format!(
+            "{}-{:?}-{:?}",
+            self.top,
+            hardware.kind(),
+            hardware.size()
+        ));
+        let verilog = slotbar_hdl::verilog(hardware, None);
+        let wanted = |module: &&str| {
+            self.blocks
+                .iter()
+                .any(|block| module.starts_with(&format!("slotbar_core${block}")))
+        };
+        let blocks: String = verilog
+            .split("\nmodule ")
+            .filter(wanted)
+            .map(|module| format!("\nmodule {module}"))
+            .collect();
+        let properties = source(self.file);
+        for (name, text) in [
+            (
+                "broken.v",
+                self.sabotage
+                    .map_or(String::new(), |[old, new]| blocks.replace(old, new)),
+            ),
+            ("blocks.v", blocks),
+            ("covers.sv", covers_as_assertions(&properties)),
+            ("properties.sv", properties),
+            ("edges.v", source("crossing/edges.v")),
+            ("proof.sby", self.script()),
+            ("abc", ABC.into()),
+        ] {
+            std::fs::write(folder.join(name), text).unwrap();
+        }
+        let abc = folder.join("abc");
+        std::fs::set_permissions(&abc, std::fs::Permissions::from_mode(0o755)).unwrap();
+
+        let yosys = Program::Yosys.find().unwrap();
+        let yosys = yosys.path().display();
+        let arguments = [
+            format!("--yosys='{yosys}'"),
+            format!("--smtbmc='{yosys}-smtbmc'"),
+            format!("--witness='{yosys}-witness'"),
+            format!("--abc='{}'", abc.display()),
+            "--sequential".into(),
+            "proof.sby".into(),
+        ];
+        if let Err(error) = Program::Sby
+            .find()
+            .unwrap()
+            .run(&folder, &arguments, "sby.log")
+        {
+            panic!("{error}");
+        }
+    }
+}
