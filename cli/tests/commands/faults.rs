@@ -2,6 +2,7 @@
 
 use crate::Folder;
 use crate::board::Boards;
+use crate::networks::{folder_with, line};
 use serde_json::{Value, json};
 
 const INTERFACES: [(&str, &str); 3] = [
@@ -331,4 +332,23 @@ fn status_names_the_stream_of_a_faulty_window() {
         "{}",
         other.stdout
     );
+}
+
+#[test]
+fn faults_between_two_switches_are_counted_where_they_strike_and_cost_no_lock() {
+    let faults = "[[traffic]]\nfrom = 'near'\nto = 'far'\nbytes = 200\nload = 0.2
+        [[fault]]\nkind = 'rx-error'\nstream = 'down'\nport = 's1:0'\nat = '1ms'
+        [[fault]]\nkind = 'too-long'\nstream = 'down'\nat = '2ms'
+        [[fault]]\nkind = 'bad-fcs'\nport = 's1:0'\nat = '3ms'\ncount = 2
+        [[fault]]\nkind = 'garbled-preamble'\nstream = 'up'\nport = 's0:1'\ncount = 5";
+    let folder = folder_with(&(line("", &["", "interface = 'mii'"]) + faults));
+    let (status, report) = simulate(&folder, "--time 5ms");
+    assert_eq!(
+        (status, summary(&report).as_str()),
+        (
+            1,
+            "down lacks 2, traffic lacks 2, down cut 1, red_cut 1:1, rx_bad_fcs 0:3, rx_error 0:1"
+        )
+    );
+    assert_eq!(report["sync"]["followers"][0]["lock_losses"], 0);
 }

@@ -65,7 +65,7 @@ module guard (
     always @* cover (was_cleared && open);
 `ifdef COVER
     // With these given, a trace is found far sooner.
-    always @* assume (period_ns == 8720 && bytes == 0 && next_entry == {17'd1000, 5'b10000, 26'd500} && offered && status == 1);
+    always @* assume (period_ns == 8720 && bytes == 0 && next_entry == {17'd1000, 5'b11000, 26'd500} && offered && status == 1);
 `endif
 
     // What the induction needs.

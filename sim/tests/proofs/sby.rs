@@ -37,11 +37,9 @@ fn has_solvers() -> bool {
     let lacks = |program: &&str| Command::new(program).arg("-h").output().is_err();
     let missing = ["berkeley-abc", "yices-smt2"].into_iter().find(lacks);
     if let Some(program) = missing {
-        writeln!(
-            std::io::stderr(),
-            "SKIPPED a proof: {program} is not on PATH; scripts/test sets it up"
-        )
-        .unwrap();
+        // This writes past the test harness, which would hide the line.
+        let line = format!("SKIPPED a proof: {program} is not on PATH; scripts/test sets it up\n");
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
     }
     missing.is_none()
 }

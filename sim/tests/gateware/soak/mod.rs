@@ -7,7 +7,7 @@ mod script;
 use crate::bench::Bench;
 use crate::frames::{Random, station};
 use script::Script;
-use slotbar_hdl::{Hardware, Image, Size};
+use slotbar_hdl::{Counter, Hardware, Image, Size};
 use slotbar_plan::{Network, Plan};
 use slotbar_sim::engine::{self, EngineKind};
 use std::collections::BTreeMap;
@@ -121,7 +121,15 @@ fn run(seed: u64) -> Totals {
         bench.run_until(at_ns);
         outage.set(&mut bench, port, lost);
     }
-    bench.run_until_quiet(2.0 * plan.cycle.0 as f64 + 130_000.0);
+    // A queue that is being flushed is quiet too.
+    let mut flushed = Vec::new();
+    loop {
+        bench.run_until_quiet(2.0 * plan.cycle.0 as f64 + 130_000.0);
+        let now = bench.counts(|counter| counter == Counter::TxFlushed);
+        if std::mem::replace(&mut flushed, now.clone()) == now {
+            break;
+        }
+    }
     scoreboard::settle(&mut bench, &scripts, shaken)
         .unwrap_or_else(|fault| panic!("seed {seed}, {hardware:?}: {fault}"))
 }
