@@ -352,3 +352,18 @@ fn faults_between_two_switches_are_counted_where_they_strike_and_cost_no_lock() 
     );
     assert_eq!(report["sync"]["followers"][0]["lock_losses"], 0);
 }
+
+#[test]
+fn a_sender_with_ordinary_frames_of_its_own_keeps_them_out_of_a_window_that_it_misses() {
+    let folder = faulty("kind = 'missing', stream = 'position2', at = '200us', count = 2");
+    let (_, report) = simulate(
+        folder
+            .edit("from = \"laptop\"", "from = \"drive2\"")
+            .edit("load = 0.4", "load = 0.7"),
+        "--time 900us",
+    );
+    assert_eq!(
+        summary(&report),
+        "position2 lacks 2, position2 missed 2, red_missed 0:2"
+    );
+}

@@ -11,10 +11,11 @@ mod gate;
 mod guard;
 mod inspector;
 mod journal;
+mod mishap;
 mod scanner;
 mod timetable;
 
 pub(crate) use banks::Choice;
 pub(crate) use countdown::{LONG_LEAD_NS, START_DELAY_NS};
-pub use journal::{Mishap, WindowFault};
+pub use mishap::{Mishap, WindowFault};
 pub(crate) use timetable::{Clearance, Timetable};

@@ -74,8 +74,12 @@ impl Mischief {
         }
     }
 
-    /// How much later it makes a frame.
-    pub fn shift(&self) -> Femtos {
+    /// When it makes a frame start that is `due`. One that is early cannot start before `horizon`.
+    pub fn shifted(&self, due: Femtos, horizon: Femtos) -> Femtos {
+        (due + self.shift()).max(horizon.min(due))
+    }
+
+    fn shift(&self) -> Femtos {
         match self.fault {
             SenderFault::Shifted(by) => femtos(by),
             _ => 0,
@@ -152,7 +156,7 @@ impl Device {
         let added = self.mischief[which].added_frame(start);
         self.strike(which, start, tally);
         match self.mischief[which].fault {
-            SenderFault::Missing => {}
+            SenderFault::Missing => self.free = start + self.duration(frame.len()),
             SenderFault::ShortPreamble(bytes) => {
                 // The frame starts on time, so its SFD is early.
                 let (first, missing) = (self.outbox.len(), 2 * (7 - bytes as usize));

@@ -45,6 +45,8 @@ pub(crate) struct Device {
     free: Femtos,
     /// Until then it sends one endless frame, and its streams are lost.
     babbles_until: Femtos,
+    /// It has sent every frame that starts before this.
+    horizon: Femtos,
     pub mischief: Vec<Mischief>,
     master: Option<Master>,
     /// The interface whose frames it sends and receives, and the next of those.
@@ -64,6 +66,7 @@ impl Device {
             nibble: clock.period * if clock.period < 30 * NS { 2 } else { 1 },
             free: 0,
             babbles_until: 0,
+            horizon: 0,
             mischief: Vec::new(),
             master: None,
             tap: None,
@@ -149,7 +152,7 @@ impl Device {
             let due = timebase.when(sender.next);
             let fault = self.fault_for(Some(sender.index), due, tally);
             (
-                due + fault.map_or(0, |fault| self.mischief[fault].shift()),
+                fault.map_or(due, |fault| self.mischief[fault].shifted(due, self.horizon)),
                 i,
                 fault,
             )
@@ -241,13 +244,15 @@ impl Device {
                 (None, Some(scheduled)) if stream_start < end => {
                     self.send_scheduled(scheduled, tally)
                 }
-                _ => return,
+                _ => break,
             }
         }
+        self.horizon = end;
     }
 
     /// Gives up the frames that a jump of the network's time has passed over.
     pub fn skip_to(&mut self, reading: Nanos) {
+        self.free = self.free.max(self.clock.nearest_edge(self.horizon));
         for sender in self
             .senders
             .iter_mut()

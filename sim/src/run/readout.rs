@@ -39,7 +39,7 @@ impl Run<'_> {
             for (port, values) in values.chunks_mut(Counter::ALL.len()).enumerate() {
                 // The switch also counts the windows from before and after the devices were sending.
                 let due = self.world.tally.frames_due(switch, port)
-                    - kept.due_at_restart.get(port).unwrap_or(&0);
+                    - kept.due_at_reset.get(port).unwrap_or(&0);
                 values[Counter::RedMissed as usize] =
                     due.saturating_sub(values[Counter::RedSent as usize].into()) as u32;
                 for (counter, &count) in Counter::ALL

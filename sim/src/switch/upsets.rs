@@ -21,6 +21,8 @@ pub(crate) struct Upsets {
     pub coming: Vec<Upset>,
     /// When it is to be reset.
     pub resets: Vec<Femtos>,
+    /// That has happened, since this was last cleared.
+    pub was_reset: bool,
     /// A bit for each port.
     pub(super) unplugged: u8,
     pub(super) stopped: u8,
@@ -31,7 +33,7 @@ impl Switch {
     pub(super) fn suffer(&mut self, now: Femtos) {
         if self.upsets.resets.extract_if(.., |at| *at <= now).count() > 0 {
             self.reset_until = self.core_clocks + RESET_CLOCKS;
-            self.restarting = true;
+            (self.restarting, self.upsets.was_reset) = (true, true);
             // A board's bitstream has its table. This switch must be given it again.
             for &(address, value) in &self.loaded {
                 self.bus.write(address, value);

@@ -125,14 +125,14 @@ impl World<'_> {
     /// again.
     pub(super) fn follow_restarts(&mut self) {
         for index in 0..self.switches.len() {
-            if !self.switches[index].has_restarted(self.common_period) {
-                continue;
+            if std::mem::take(&mut self.switches[index].upsets.was_reset) {
+                let (planned, kept) = (&self.plan.switches[index], &mut self.timekeeping[index]);
+                kept.due_at_reset = (0..planned.ports.len())
+                    .map(|port| self.tally.frames_due(planned, port))
+                    .collect();
             }
-            let (planned, kept) = (&self.plan.switches[index], &mut self.timekeeping[index]);
-            kept.due_at_restart = (0..planned.ports.len())
-                .map(|port| self.tally.frames_due(planned, port))
-                .collect();
-            if let (Model::Switch(master), Some(timebase)) = (self.master, self.timebase())
+            if self.switches[index].has_restarted(self.common_period)
+                && let (Model::Switch(master), Some(timebase)) = (self.master, self.timebase())
                 && master == index
             {
                 let reading = timebase.read(self.now + NOTICE);

@@ -49,8 +49,8 @@ struct Wire {
 pub(crate) struct Timekeeping {
     pub first_cycle: Option<Femtos>,
     pub max_offset: Femtos,
-    /// If it was reset: for each egress, the frames that were due before it ran again.
-    pub due_at_restart: Vec<u64>,
+    /// If it was reset: for each egress, the frames that were due before.
+    pub due_at_reset: Vec<u64>,
 }
 
 pub(crate) struct World<'a> {
