@@ -1,6 +1,6 @@
 //! Emits the Verilog: rust-hdl's modules, and two wrappers that give the pins plain names.
 
-use crate::hardware::{Hardware, MAX_PORTS, PortKind};
+use crate::hardware::{Feature, Hardware, MAX_PORTS, PortKind};
 use crate::image::Image;
 use crate::switch::Switch;
 use rust_hdl::prelude::*;
@@ -43,6 +43,20 @@ fn pins(hardware: &Hardware) -> Vec<Pin> {
             true,
             true,
             &[("mdc", 1), ("mdio_out", 1), ("phy_reset_n", 1)],
+        );
+    }
+    let macs = hardware.ports_with(Feature::CrossbarOnly);
+    if macs > 0 {
+        add("", true, true, &[("mac_clk", 1)]);
+    }
+    for port in 0..macs {
+        let p = format!("p{port}_mac_");
+        add(&p, false, true, &[("tx_en", 1), ("tx_er", 1), ("txd", 4)]);
+        add(
+            &p,
+            true,
+            true,
+            &[("rx_dv", 1), ("rx_er", 1), ("rxd", 4), ("crs", 1)],
         );
     }
     let bits = hardware.kind().symbol_bits();
@@ -130,6 +144,15 @@ fn switch_module(hardware: &Hardware, pins: &[Pin]) -> String {
     if managed {
         wires += "    assign {phy_reset_n, mdc, mdio_out} = management[10:8];\n";
     }
+    if hardware.has(Feature::CrossbarOnly) {
+        connections.push(".mac_clock$0(mac_clk)".to_owned());
+    }
+    for n in 0..hardware.ports_with(Feature::CrossbarOnly) {
+        connections.extend([
+            format!(".mac_tx${n}({{p{n}_mac_tx_er, p{n}_mac_tx_en, p{n}_mac_txd}}), .mac_crs${n}(p{n}_mac_crs)"),
+            format!(".mac_rx${n}({{p{n}_mac_rx_er, p{n}_mac_rx_dv, p{n}_mac_rxd}})"),
+        ]);
+    }
     for n in 0..hardware.phys() {
         if managed {
             wires += &format!(
@@ -181,9 +204,14 @@ pub fn verilog(hardware: &Hardware, image: Option<&Image>) -> String {
     let mut modules = ModuleDefines::default();
     Switch::new(hardware, image).accept(CORE, &mut modules);
     let pins = pins(hardware);
+    let features: String = hardware
+        .features()
+        .iter()
+        .map(|feature| format!(", {}", feature.name()))
+        .collect();
     // rust-hdl writes every literal as 32 bits, and its `case` statements follow defaults.
     format!(
-        "// slotbar {}: {} ports, {:?}, {:?} sizes. Generated; do not edit.\n\
+        "// slotbar {}: {} ports, {:?}, {:?} sizes{features}. Generated; do not edit.\n\
          /* verilator lint_off WIDTH */\n/* verilator lint_off UNOPTFLAT */\n\
          /* verilator lint_off CASEINCOMPLETE */\n/* verilator lint_off UNSIGNED */\n\
          /* verilator lint_off CMPCONST */\n\n{}\n{}{}\n",

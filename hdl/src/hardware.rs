@@ -1,4 +1,4 @@
-//! What is fixed when a switch is synthesised: its ports and the sizes of its memories.
+//! What is fixed when a switch is synthesised: its ports, the sizes of its memories, and its options.
 
 use crate::tester;
 
@@ -73,6 +73,40 @@ impl Size {
     }
 }
 
+/// A build option. A switch without it has none of its logic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Feature {
+    /// Green frames are split around windows, and joined again, as IEEE 802.3br mPackets.
+    Fragmentation,
+    /// The slot table can send polls.
+    Polling,
+    /// Each egress has a second green queue, for frames with a high VLAN priority.
+    Priorities,
+    /// There is no green switch. Each port has a second MII instead, for an outside MAC.
+    CrossbarOnly,
+}
+
+impl Feature {
+    /// Every option, in the order of their bits in the `capabilities` register.
+    pub const ALL: &[Feature] = &[
+        Feature::Fragmentation,
+        Feature::Polling,
+        Feature::Priorities,
+        Feature::CrossbarOnly,
+    ];
+
+    /// Its key in a network file.
+    pub fn name(self) -> &'static str {
+        match self {
+            Feature::Fragmentation => "fragmentation",
+            Feature::Polling => "polling",
+            Feature::Priorities => "priorities",
+            Feature::CrossbarOnly => "crossbar_only",
+        }
+    }
+}
+
 /// A configuration of the gateware. Equal configurations give equal Verilog.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Hardware {
@@ -81,6 +115,8 @@ pub struct Hardware {
     size: Size,
     manages_phys: bool,
     has_tester: bool,
+    /// A bit for each [`Feature`].
+    features: u8,
 }
 
 impl Hardware {
@@ -95,7 +131,37 @@ impl Hardware {
             size,
             manages_phys: false,
             has_tester: false,
+            features: 0,
         })
+    }
+
+    /// The same switch with one more option.
+    pub fn with(self, feature: Feature) -> Result<Self, Error> {
+        let hardware = Self {
+            features: self.features | 1 << feature as u8,
+            ..self
+        };
+        let of_the_bridge = [Feature::Fragmentation, Feature::Priorities];
+        match of_the_bridge.into_iter().find(|&f| hardware.has(f)) {
+            Some(other) if hardware.has(Feature::CrossbarOnly) => Err(Error::NoGreenSwitch(other)),
+            _ => Ok(hardware),
+        }
+    }
+
+    /// Whether it has an option.
+    pub fn has(&self, feature: Feature) -> bool {
+        self.features >> feature as u8 & 1 == 1
+    }
+
+    /// The options that it has.
+    pub fn features(&self) -> Vec<Feature> {
+        let all = Feature::ALL.iter().copied();
+        all.filter(|&feature| self.has(feature)).collect()
+    }
+
+    /// The ports, if it has an option that each of them needs a block for; else 0.
+    pub(crate) fn ports_with(&self, feature: Feature) -> usize {
+        if self.has(feature) { self.ports } else { 0 }
     }
 
     /// The same switch for a board: it brings its PHYs up over MDIO, and has no `link_up` pins.
@@ -106,11 +172,13 @@ impl Hardware {
         }
     }
 
-    /// A board's switch of the same kind with two ports, and the latency tester on two more.
+    /// A board's switch of the same kind with two ports and no options, and the latency tester on two
+    /// more.
     pub fn tester(self) -> Self {
         Self {
             ports: tester::PORTS,
             has_tester: true,
+            features: 0,
             ..self.on_board()
         }
     }
@@ -158,6 +226,16 @@ impl Hardware {
         }
     }
 
+    /// How many frames each ingress can be storing at a time.
+    pub(crate) fn writers(&self) -> usize {
+        1 + usize::from(self.has(Feature::Fragmentation))
+    }
+
+    /// How many green queues each egress has.
+    pub(crate) fn queues(&self) -> usize {
+        1 + usize::from(self.has(Feature::Priorities))
+    }
+
     /// Whether it has the logic that finds a scheduled frame that came twice.
     pub(crate) fn finds_copies(&self) -> bool {
         self.size == Size::Ecp5
@@ -166,6 +244,7 @@ impl Hardware {
     /// How many stations the address table holds.
     pub fn stations(&self) -> usize {
         match self.size {
+            _ if self.has(Feature::CrossbarOnly) => 0,
             Size::Hx8k => 64,
             Size::Ecp5 => 512,
         }
@@ -204,6 +283,9 @@ pub enum Error {
         /// The length of the common period.
         cycles: u64,
     },
+    /// This option is part of the green switch, which a crossbar-only build lacks.
+    #[error("a crossbar-only switch has no green queues, and so no {}", .0.name())]
+    NoGreenSwitch(Feature),
     /// The schedule contradicts itself or is outside the gateware's limits.
     #[error("{0}")]
     Schedule(String),

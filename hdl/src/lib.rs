@@ -26,12 +26,14 @@
 
 mod crossing;
 mod export;
+mod fragments;
 mod green;
 pub mod guard;
 mod hardware;
 mod image;
 mod management;
 mod native;
+mod outside;
 mod parts;
 mod phy;
 mod pins;
@@ -46,13 +48,13 @@ mod testing;
 mod time;
 
 pub use export::verilog;
-pub use hardware::{Error, Hardware, PortKind, Size};
+pub use hardware::{Error, Feature, Hardware, PortKind, Size};
 pub use image::{Image, Slot, Station};
 pub use management::counter::Counter;
 pub use management::map::{Register, VERSION};
 pub use management::uart::HURRIED_BIT_CLOCKS;
 pub use native::Native;
 pub use phy::LinkState;
-pub use pins::{Inputs, Outputs, PortInputs, PortOutputs};
-pub use schedule::{Schedule, Synchronisation, Window};
+pub use pins::{Inputs, MacInputs, MacOutputs, MacSymbol, Outputs, PortInputs, PortOutputs};
+pub use schedule::{Poll, Schedule, Synchronisation, Window};
 pub use time::{Mishap, WindowFault};

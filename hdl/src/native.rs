@@ -2,7 +2,7 @@
 
 use crate::hardware::{Hardware, PortKind};
 use crate::image::Image;
-use crate::pins::{Inputs, Outputs, PortOutputs};
+use crate::pins::{Inputs, MacInputs, MacOutputs, MacSymbol, Outputs, PortOutputs};
 use crate::switch::Switch;
 use rust_hdl::prelude::*;
 
@@ -25,6 +25,24 @@ impl Native {
             switch: Box::new(Switch::new(hardware, image)),
             kind: hardware.kind(),
         }
+    }
+
+    /// Sets what the outside MACs send from the next step on, and gives what they were sent in the last.
+    pub fn meet_macs(&mut self, inputs: &MacInputs) -> MacOutputs {
+        let (switch, mut outputs) = (&mut *self.switch, MacOutputs::default());
+        outputs.clk = switch.mac_clock.iter().any(|clock| clock.val());
+        for (i, pins) in switch.mac_tx.iter_mut().enumerate() {
+            (pins.next.valid, pins.next.error) = (inputs[i].valid, inputs[i].error);
+            pins.next.data = (inputs[i].data & 15).to_bits();
+            let received = switch.mac_rx[i].val();
+            outputs.crs[i] = switch.mac_crs[i].val();
+            outputs.rx[i] = MacSymbol {
+                valid: received.valid,
+                error: received.error,
+                data: received.data.to_u8(),
+            };
+        }
+        outputs
     }
 
     /// Applies the inputs and lets the logic settle. A data input must not change in the step

@@ -89,3 +89,30 @@ pub struct Outputs {
     /// The ports. Those that the switch lacks stay at zero.
     pub ports: [PortOutputs; MAX_PORTS],
 }
+
+/// One direction of the MII to an outside MAC, in one clock.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C)]
+pub struct MacSymbol {
+    /// TX_EN or RX_DV.
+    pub valid: bool,
+    /// TX_ER or RX_ER.
+    pub error: bool,
+    /// TXD or RXD.
+    pub data: u8,
+}
+
+/// What the outside MACs of a crossbar-only switch send.
+pub type MacInputs = [MacSymbol; MAX_PORTS];
+
+/// What they are sent.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C)]
+pub struct MacOutputs {
+    /// Their 25 MHz clock, for both directions.
+    pub clk: bool,
+    /// Each one's CRS.
+    pub crs: [bool; MAX_PORTS],
+    /// What each receives.
+    pub rx: [MacSymbol; MAX_PORTS],
+}

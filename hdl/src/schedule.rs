@@ -42,6 +42,35 @@ impl Window {
     }
 }
 
+/// A poll that the switch sends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Poll {
+    /// The port at which it leaves.
+    pub port: usize,
+    /// When the PHY samples its first preamble symbol, from the start of its period.
+    pub leave_ns: u64,
+    /// Its period, in cycles.
+    pub every: u32,
+    /// The number of the stream that it asks for.
+    pub number: u16,
+    /// That stream's destination address.
+    pub destination: [u8; 6],
+}
+
+impl Poll {
+    /// Makes a poll.
+    pub fn new(port: usize, leave_ns: u64, every: u32, number: u16, destination: [u8; 6]) -> Self {
+        Self {
+            port,
+            leave_ns,
+            every,
+            number,
+            destination,
+        }
+    }
+}
+
 /// The part of a plan that concerns one switch.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -60,6 +89,13 @@ pub struct Schedule {
     pub stations: Vec<([u8; 6], usize)>,
     /// Where the switch's time comes from and goes to.
     pub sync: Synchronisation,
+    /// The polls, in any order. They take entries of the table as windows do.
+    pub polls: Vec<Poll>,
+    /// The ports whose partners send and take mPackets. Frames of any length pass there, if one of
+    /// 123 bytes fits whole.
+    pub fragment_ports: Vec<usize>,
+    /// With priorities: a bit for each VLAN priority that takes the high queue.
+    pub high_priorities: u8,
 }
 
 impl Schedule {
@@ -72,6 +108,9 @@ impl Schedule {
             largest_green_bytes: Vec::new(),
             stations: Vec::new(),
             sync: Synchronisation::default(),
+            polls: Vec::new(),
+            fragment_ports: Vec::new(),
+            high_priorities: 0xF0,
         }
     }
 }

@@ -2,16 +2,17 @@
 
 use crate::crossing::{Heartbeat, Packer, Sampler, Stages, Synchroniser};
 use crate::green::Bridge;
-use crate::hardware::Hardware;
+use crate::hardware::{Feature, Hardware};
 use crate::image::Image;
 use crate::management::bus::{Bus, Reply, Request};
 use crate::management::control::Control;
 use crate::management::counter::Events;
 use crate::management::counters::Counters;
 use crate::management::serial::{SerialReplies, SerialRequests};
-use crate::parts::{Symbol, build, constant, several, zero};
+use crate::outside::Passage;
+use crate::parts::{Optional, Symbol, build, constant, several, zero};
 use crate::phy::{ManagementPins, PhyManager};
-use crate::port::{Egress, EgressStatus, Ingress, ReceivePins};
+use crate::port::{Egress, EgressStatus, Ingress, Merger, ReceivePins};
 use crate::red::Crossbar;
 use crate::sync::SyncUnit;
 use crate::tester::Tester;
@@ -40,6 +41,11 @@ pub(crate) struct Switch {
     pub tx: Vec<Signal<Out, Symbol>>,
     pub ingress_red: Vec<Signal<Out, Bit>>,
     pub egress_phase: Vec<Signal<Out, Bits<2>>>,
+    /// Crossbar only: the pins for the outside MACs.
+    pub mac_clock: Vec<Signal<Out, Bit>>,
+    pub mac_tx: Vec<Signal<In, Symbol>>,
+    pub mac_rx: Vec<Signal<Out, Symbol>>,
+    pub mac_crs: Vec<Signal<Out, Bit>>,
     in_reset: DFF<Bit>,
     link_here: Synchroniser<Bits<8>>,
     heartbeat: Heartbeat,
@@ -47,11 +53,14 @@ pub(crate) struct Switch {
     links: DFF<Bits<8>>,
     ingresses: Vec<Ingress>,
     samplers: Vec<Sampler>,
+    mergers: Vec<Merger>,
     packers: Vec<Packer>,
     crossbar: Crossbar,
     egresses: Vec<Egress>,
     timetable: Timetable,
-    bridge: Bridge,
+    /// The green side is one of these.
+    bridge: Optional<Bridge>,
+    passage: Optional<Passage>,
     sync: SyncUnit,
     pub manager: Vec<PhyManager>,
     tester: Vec<Tester>,
@@ -64,15 +73,21 @@ pub(crate) struct Switch {
     status: Signal<Local, EgressStatus>,
     ready: Signal<Local, Bits<8>>,
     events: Signal<Local, Events>,
+    fragment_ports: Signal<Local, Bits<8>>,
     access: Signal<Local, Request>,
     link_states: Signal<Local, Bits<32>>,
     unmanaged: Constant<ManagementPins>,
+    no_station: Constant<Reply>,
     all_ports: Constant<Bits<8>>,
 }
 
 impl Switch {
     pub fn new(hardware: &Hardware, image: Option<&Image>) -> Self {
         let (ports, phys, kind) = (hardware.ports(), hardware.phys(), hardware.kind());
+        let (outside, macs) = (
+            hardware.has(Feature::CrossbarOnly),
+            hardware.ports_with(Feature::CrossbarOnly),
+        );
         let blank = Image::blank(hardware);
         let image = image.unwrap_or(&blank);
         assert!(image.suits(hardware), "the image is for other hardware");
@@ -82,18 +97,22 @@ impl Switch {
             bus: Bus::new(5 + usize::from(hardware.has_tester())), unmanaged: zero(),
             rx: several(phys), tx: several(phys), ingress_red: several(ports),
             egress_phase: several(ports), link_here: Synchroniser::new(Stages::Two),
-            ingresses: (0..ports).map(|_| Ingress::new(kind)).collect(),
+            ingresses: (0..ports).map(|_| Ingress::new(kind, hardware.has(Feature::Fragmentation))).collect(),
             samplers: (0..ports).map(|_| Sampler::new(kind)).collect(),
             packers: (0..ports).map(|_| Packer::new(kind)).collect(),
             egresses: (0..ports).map(|port| Egress::new(hardware, port)).collect(),
             crossbar: Crossbar::new(ports), timetable: Timetable::new(hardware, image),
             heartbeat: Heartbeat::new(hardware),
-            bridge: Bridge::new(hardware, image.stations()),
+            bridge: Optional::new(!outside, || Bridge::new(hardware, image.stations())),
+            passage: Optional::new(outside, || Passage::new(hardware)), mac_clock: several(outside.into()),
+            mac_tx: several(macs), mac_rx: several(macs), mac_crs: several(macs),
+            mergers: (0..ports).map(Merger::new).collect(),
             control: Control::new(hardware, image), counters: Counters::new(hardware),
             sync: SyncUnit::new(hardware, image.sync_settings()),
+            no_station: Constant::new(Reply { done: true, ..Reply::default() }),
             all_ports: constant(hardware.port_mask());
             clock, reset, uart_rx, uart_tx, cycle_start, request, reply, link_up, in_reset, links,
-            hurry, mdio, management, in_use, link_states, requests, replies, clearance, locked, status, ready, events, access);
+            hurry, mdio, management, in_use, link_states, requests, replies, clearance, locked, status, ready, events, access, fragment_ports);
         switch.connect_all();
         switch
     }
@@ -102,9 +121,7 @@ impl Switch {
 impl Logic for Switch {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self, clock, in_reset, link_here, links, timetable, bridge, sync
-        );
+        clock!(self, clock, in_reset, link_here, links, timetable, sync);
         clock!(self, clock, bus, control, counters, requests, replies);
         clock!(self, clock, heartbeat);
         self.in_reset.d.next = self.reset.val();
@@ -145,11 +162,13 @@ impl Logic for Switch {
         }
 
         self.ready.next = 0.into();
+        self.fragment_ports.next = self.control.extras.val().fragment_ports;
         for i in 0..self.ingresses.len() {
             self.ingresses[i].clock.next = self.rx_clock[i].val();
             self.ingresses[i].pins.next = self.rx[i].val();
             self.ingresses[i].enable.next = self.links.q.val().get_bit(i);
             self.ingresses[i].armed.next = self.timetable.armed[i].val();
+            self.ingresses[i].joins.next = self.fragment_ports.val().get_bit(i);
             self.heartbeat.rx_clock[i].next = self.rx_clock[i].val();
             self.heartbeat.tx_clock[i].next = self.tx_clock[i].val();
             self.samplers[i].clock.next = self.clock.val();
@@ -158,7 +177,7 @@ impl Logic for Switch {
             self.samplers[i].active.next = self.ingresses[i].active.val();
             self.samplers[i].marked.next = self.ingresses[i].marked.val();
             self.packers[i].clock.next = self.clock.val();
-            self.packers[i].dibit.next = self.bridge.sending[i].val();
+            self.packers[i].dibit.next = self.mergers[i].dibit.val();
             self.crossbar.red[i].next = self.ingresses[i].view.val();
             self.crossbar.red_flags[i].next = self.ingresses[i].marked.val();
             self.crossbar.green[i].next = self.packers[i].view.val();
@@ -173,24 +192,77 @@ impl Logic for Switch {
             self.tx[i].next = self.egresses[i].pins.val();
 
             self.clearance.next = self.timetable.clearances[i].val();
-            self.timetable.offers[i].next = self.bridge.offers[i].val();
             self.status.next = self.egresses[i].status.val();
             self.ready.next = self.ready.val().replace_bit(i, self.status.val().ready);
             self.timetable.statuses[i].next = self.status.val();
             self.timetable.largest_bytes[i].next = self.control.largest_bytes[i].val();
-            self.bridge.received[i].next = self.samplers[i].dibit.val();
-            self.bridge.red[i].next = self.samplers[i].red.val();
-            self.bridge.clearances[i].next = self.clearance.val();
-            self.bridge.largest_bytes[i].next = self.control.largest_bytes[i].val();
-            self.bridge.strays[i].next = self.timetable.strays[i].val();
-            self.timetable.headings[i].next = self.bridge.headings[i].val();
-            self.events.next = self.bridge.events[i].val();
+            for _once in 0..self.bridge.count() {
+                self.bridge.received[i].next = self.samplers[i].dibit.val();
+                self.bridge.red[i].next = self.samplers[i].red.val();
+                self.bridge.clearances[i].next = self.clearance.val();
+                self.bridge.largest_bytes[i].next = self.control.largest_bytes[i].val();
+                self.bridge.strays[i].next = self.timetable.strays[i].val();
+                self.timetable.offers[i].next = self.bridge.offers[i].val();
+                self.timetable.headings[i].next = self.bridge.headings[i].val();
+                self.mergers[i].green.next = self.bridge.sending[i].val();
+                self.mergers[i].green_events.next = self.bridge.events[i].val();
+                self.mergers[i].ending.next = self.bridge.endings[i].val();
+            }
+            for _once in 0..self.passage.count() {
+                self.passage.received[i].next = self.samplers[i].dibit.val();
+                self.passage.red[i].next = self.samplers[i].red.val();
+                self.passage.clearances[i].next = self.clearance.val();
+                self.passage.largest_bytes[i].next = self.control.largest_bytes[i].val();
+                self.passage.strays[i].next = self.timetable.strays[i].val();
+                self.timetable.offers[i].next = self.passage.offers[i].val();
+                self.timetable.headings[i].next = self.passage.headings[i].val();
+                self.mergers[i].green.next = self.passage.sending[i].val();
+                self.mergers[i].green_events.next = self.passage.events[i].val();
+                self.mergers[i].ending.next = self.passage.endings[i].val();
+            }
+            self.mergers[i].claim.next = self.sync.claim.val();
+            self.mergers[i].poll.next = self.timetable.polls[i].val();
+            self.mergers[i].link.next = self.links.q.val().get_bit(i);
+            self.mergers[i].clearance.next = self.clearance.val();
+            self.events.next = self.mergers[i].events.val();
             self.timetable.doubled[i].next = self.events.val().red_doubled;
             self.counters.events[i].next = self.events.val();
             self.ingress_red[i].next = self.timetable.armed[i].val();
             self.egress_phase[i].next = self.clearance.val().phase;
         }
 
+        for _once in 0..self.bridge.count() {
+            self.bridge.clock.next = self.clock.val();
+            self.bridge.extras.next = self.control.extras.val();
+            self.sync.overheard.next = self.bridge.overheard.val();
+            self.sync.clear.next = self.bridge.clear.val();
+            self.bridge.claim.next = self.sync.claim.val();
+            self.bridge.limited.next = self.sync.pace.val().run;
+            self.bridge.reset.next = self.in_reset.q.val();
+            self.bridge.links.next = self.links.q.val();
+            self.bridge.ageing_interval.next = self.control.ageing_interval.val();
+            self.bridge.bus.next = self.bus.requests[2].val();
+            self.bridge.backlog.next = self.counters.backlog.val();
+            self.bus.replies[2].next = self.bridge.reply.val();
+        }
+        for _once in 0..self.passage.count() {
+            self.passage.clock.next = self.clock.val();
+            self.passage.reset.next = self.in_reset.q.val();
+            self.passage.links.next = self.links.q.val();
+            self.passage.claim.next = self.sync.claim.val();
+            self.sync.overheard.next = self.passage.overheard.val();
+            self.sync.clear.next = self.passage.clear.val();
+            // There is no address table.
+            self.bus.replies[2].next = self.no_station.val();
+            self.mac_clock[0].next = self.passage.mac_clock.val();
+        }
+        for i in 0..self.mac_tx.len() {
+            self.passage.mac_tx[i].next = self.mac_tx[i].val();
+            self.mac_rx[i].next = self.passage.mac_rx[i].val();
+            self.mac_crs[i].next = self.passage.mac_crs[i].val();
+        }
+
+        self.timetable.poll_source.next = self.control.extras.val().poll_source;
         self.sync.enable.next = self.control.timing.val().run;
         self.sync.period_ns.next = self.timetable.choice.val().period_ns;
         self.timetable.coarse_time.next = self.sync.coarse_time.val();
@@ -203,13 +275,9 @@ impl Logic for Switch {
         self.replies.address.next = self.requests.request.val().address;
         self.replies.hurry.next = self.hurry.val();
         self.sync.bus.next = self.bus.requests[3].val();
-        self.sync.overheard.next = self.bridge.overheard.val();
         self.sync.links.next = self.links.q.val();
-        self.sync.clear.next = self.bridge.clear.val();
         self.sync.ready.next = self.ready.val();
         self.bus.replies[3].next = self.sync.reply.val();
-        self.bridge.claim.next = self.sync.claim.val();
-        self.bridge.limited.next = self.sync.pace.val().run;
         self.control.locked.next = self.sync.pace.val().run;
         self.locked.next = self.sync.pace.val().run;
         self.timetable.pace.next = self.sync.pace.val();
@@ -217,11 +285,6 @@ impl Logic for Switch {
         self.timetable.timing.next = self.control.timing.val();
         self.timetable.bus.next = self.bus.requests[4].val();
         self.cycle_start.next = self.timetable.cycle_start.val();
-        self.bridge.reset.next = self.in_reset.q.val();
-        self.bridge.links.next = self.links.q.val();
-        self.bridge.ageing_interval.next = self.control.ageing_interval.val();
-        self.bridge.bus.next = self.bus.requests[2].val();
-        self.bridge.backlog.next = self.counters.backlog.val();
         self.control.reset.next = self.in_reset.q.val();
         self.control.bus.next = self.bus.requests[0].val();
         self.control.links.next = self.links.q.val();
@@ -233,7 +296,6 @@ impl Logic for Switch {
         self.bus.replies[0].next = self.control.reply.val();
         self.bus.replies[4].next = self.timetable.reply.val();
         self.bus.replies[1].next = self.counters.reply.val();
-        self.bus.replies[2].next = self.bridge.reply.val();
         self.reply.next = self.bus.parallel_reply.val();
         self.requests.reset.next = self.in_reset.q.val();
         self.requests.line.next = self.uart_rx.val();

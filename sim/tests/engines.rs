@@ -2,7 +2,10 @@
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use slotbar_hdl::{Counter, Hardware, Image, Inputs, Outputs, PortKind, Schedule, Size, Window};
+use slotbar_hdl::{
+    Counter, Feature, Hardware, Image, Inputs, MacInputs, Outputs, Poll, PortKind, Schedule, Size,
+    Window,
+};
 use slotbar_sim::engine::{EngineKind, open};
 use std::collections::VecDeque;
 
@@ -41,13 +44,22 @@ fn frame(from: usize, bits: usize, random: &mut impl Rng) -> Vec<Pins> {
     pins
 }
 
-fn compare(kind: PortKind) {
-    let hardware = Hardware::new(PORTS, kind, Size::Ecp5).unwrap();
+fn compare(kind: PortKind, features: &[Feature]) {
+    let plain = Hardware::new(PORTS, kind, Size::Ecp5).unwrap();
+    let hardware = features
+        .iter()
+        .copied()
+        .try_fold(plain, Hardware::with)
+        .unwrap();
     let mut schedule = Schedule::new(31_250);
     schedule.windows = vec![
         Window::new(0, vec![1, 2], 6000, 4000, 80, 1),
         Window::new(3, vec![0], 4000, 3000, 64, 1),
     ];
+    if !features.is_empty() {
+        schedule.polls = vec![Poll::new(3, 9000, 1, 0x1234, [3, 1, 4, 1, 5, 9])];
+        (schedule.fragment_ports, schedule.largest_green_bytes) = (vec![2], vec![130; PORTS]);
+    }
     let writes = Image::new(&hardware, &schedule).unwrap().writes();
     let mut accesses: VecDeque<_> = writes
         .into_iter()
@@ -62,6 +74,7 @@ fn compare(kind: PortKind) {
     let (mut inputs, mut outputs) = (Inputs::default(), Outputs::default());
     let (mut red_symbols, mut green_symbols, mut counted) = (0, 0, 0);
     let mut sent_on_1 = Vec::new();
+    let (mut macs, mut mac_queues) = (MacInputs::default(), vec![VecDeque::new(); PORTS]);
     // Four steps to a core clock. The ports' clocks lie in different phases of it.
     for step in 0..4 * CLOCKS {
         inputs.clk = step % 4 >= 2;
@@ -89,6 +102,23 @@ fn compare(kind: PortKind) {
                 (pins.rx_dv, pins.rx_er, pins.rxd) = queue.pop_front().unwrap();
             }
         }
+        if hardware.has(Feature::CrossbarOnly) {
+            for (pins, queue) in macs
+                .iter_mut()
+                .zip(&mut mac_queues)
+                .filter(|_| step % 8 == 0)
+            {
+                if queue.is_empty() {
+                    queue.extend(frame(0, 4, &mut random));
+                }
+                (pins.valid, pins.error, pins.data) = queue.pop_front().unwrap();
+            }
+            assert_eq!(
+                native.meet_macs(&macs),
+                verilator.meet_macs(&macs),
+                "step {step}"
+            );
+        }
         outputs = verilator.step(&inputs);
         assert_eq!(native.step(&inputs), outputs, "{kind:?}, step {step}");
         if step % (2 * bits) == 0 {
@@ -111,15 +141,32 @@ fn compare(kind: PortKind) {
 
 #[test]
 fn the_engines_agree_on_rmii_with_a_shared_clock() {
-    compare(PortKind::RmiiShared);
+    compare(PortKind::RmiiShared, &[]);
 }
 
 #[test]
 fn the_engines_agree_on_rmii_with_own_clocks() {
-    compare(PortKind::Rmii);
+    compare(PortKind::Rmii, &[]);
 }
 
 #[test]
 fn the_engines_agree_on_mii() {
-    compare(PortKind::Mii);
+    compare(PortKind::Mii, &[]);
+}
+
+#[test]
+fn the_engines_agree_with_the_options() {
+    compare(
+        PortKind::Rmii,
+        &[
+            Feature::Fragmentation,
+            Feature::Polling,
+            Feature::Priorities,
+        ],
+    );
+}
+
+#[test]
+fn the_engines_agree_on_a_crossbar_only() {
+    compare(PortKind::Rmii, &[Feature::CrossbarOnly, Feature::Polling]);
 }

@@ -3,17 +3,19 @@
 use super::Offer;
 use super::addresses::Addresses;
 use super::cells::Cells;
-use super::deframer::{Deframer, Ending, Heading};
-use super::fetcher::Fetcher;
+use super::deframer::{Ending, Heading};
 use super::forwarder::Forwarder;
+use super::inlet::Inlet;
+use super::outlet::{Departure, Outlet, Supply};
 use super::queues::Queues;
-use super::serialiser::Serialiser;
 use super::store::Store;
-use super::writer::Writer;
-use crate::hardware::Hardware;
+use super::writer::RECORD_TRAILER;
+use crate::fragments::Joined;
+use crate::hardware::{Feature, Hardware};
 use crate::management::bus::{Reply, Request};
+use crate::management::control::Extras;
 use crate::management::counter::Events;
-use crate::parts::{Symbol, build, several};
+use crate::parts::{Optional, Symbol, build, constant, several, zero};
 use crate::sync::{Claim, Overheard};
 use crate::time::Clearance;
 use rust_hdl::prelude::*;
@@ -23,9 +25,11 @@ pub(crate) struct Bridge {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub links: Signal<In, Bits<8>>,
+    pub extras: Signal<In, Extras>,
     pub received: Vec<Signal<In, Symbol>>,
     pub red: Vec<Signal<In, Bit>>,
     pub headings: Vec<Signal<Out, Heading>>,
+    pub endings: Vec<Signal<Out, Ending>>,
     pub strays: Vec<Signal<In, Bit>>,
     pub offers: Vec<Signal<Out, Offer>>,
     pub clearances: Vec<Signal<In, Clearance>>,
@@ -33,7 +37,7 @@ pub(crate) struct Bridge {
     pub largest_bytes: Vec<Signal<In, Bits<11>>>,
     /// The table runs.
     pub limited: Signal<In, Bit>,
-    /// For the synchronisation: the words that come, its own frames, and where one may start.
+    /// For the synchronisation: the words that come, the port that it holds, and where it may start.
     pub overheard: Signal<Out, Overheard>,
     pub claim: Signal<In, Claim>,
     pub clear: Signal<Out, Bits<8>>,
@@ -41,48 +45,59 @@ pub(crate) struct Bridge {
     /// Access to the address table.
     pub bus: Signal<In, Request>,
     pub reply: Signal<Out, Reply>,
-    /// Everything that is to be counted, the timetable's events included.
+    /// What is to be counted, beside `endings`.
     pub events: Vec<Signal<Out, Events>>,
     pub backlog: Signal<In, Bit>,
-    deframers: Vec<Deframer>,
-    writers: Vec<Writer>,
+    inlets: Vec<Inlet>,
     store: Store,
     cells: Cells,
     addresses: Addresses,
     forwarder: Forwarder,
     queues: Queues,
-    fetchers: Vec<Fetcher>,
-    serialisers: Vec<Serialiser>,
+    high_queues: Optional<Queues>,
+    /// The record memory is giving a trailer; and that of the forwarder's frame said high.
+    at_trailer: Optional<DFF<Bit>>,
+    is_high: Optional<DFF<Bit>>,
+    outlets: Vec<Outlet>,
     waiting: Signal<Local, Bits<8>>,
     sides: Signal<Local, Bits<8>>,
-    wants: Signal<Local, Bits<8>>,
+    record: Signal<Local, Bits<9>>,
+    wants_bulk: Signal<Local, Bits<8>>,
+    wants_high: Signal<Local, Bits<8>>,
+    reading_high: Signal<Local, Bits<8>>,
     followed: Signal<Local, Bits<8>>,
-    offer: Signal<Local, Offer>,
+    goes_high: Signal<Local, Bit>,
+    admits: Signal<Local, Bits<8>>,
+    may_push: Signal<Local, Bit>,
+    supply: Signal<Local, Supply>,
     clearance: Signal<Local, Clearance>,
-    ending: Signal<Local, Ending>,
-    claimed: Signal<Local, Bit>,
-    dibit: Signal<Local, Symbol>,
     is_clear: Signal<Local, Bit>,
     clear_ports: Signal<Local, Bits<8>>,
     mask: Signal<Local, Bits<8>>,
+    joined: Signal<Local, Joined>,
+    departure: Signal<Local, Departure>,
     event_set: Signal<Local, Events>,
+    no_events: Constant<Events>,
+    trailer: Constant<Bits<8>>,
 }
 
 impl Bridge {
     /// `stations` is what the address table holds at power-up.
     pub fn new(hardware: &Hardware, stations: &[u16]) -> Self {
-        let ports = hardware.ports();
+        let (ports, high) = (hardware.ports(), hardware.has(Feature::Priorities));
         build!(received: several(ports), red: several(ports), offers: several(ports),
             clearances: several(ports), sending: several(ports), largest_bytes: several(ports),
-            events: several(ports), headings: several(ports), strays: several(ports),
-            deframers: (0..ports).map(|_| Deframer::new(hardware.finds_copies())).collect(),
-            writers: several(ports),
-            fetchers: several(ports), serialisers: several(ports), store: Store::new(hardware),
+            events: several(ports), headings: several(ports), endings: several(ports), strays: several(ports),
+            inlets: (0..ports).map(|_| Inlet::new(hardware)).collect(),
+            outlets: (0..ports).map(|_| Outlet::new(hardware)).collect(), store: Store::new(hardware),
             cells: Cells::new(hardware), addresses: Addresses::new(hardware, stations),
-            forwarder: Forwarder::new(hardware), queues: Queues::new(hardware);
-            clock, reset, links, ageing_interval, bus, reply, backlog, waiting, sides, wants,
-            followed, offer, clearance, ending, mask, event_set, limited, overheard, claim, clear,
-            claimed, dibit, is_clear, clear_ports)
+            forwarder: Forwarder::new(hardware), queues: Queues::new(hardware),
+            high_queues: Optional::new(high, || Queues::new(hardware)),
+            at_trailer: Optional::new(high, DFF::default), is_high: Optional::new(high, DFF::default),
+            no_events: zero(), trailer: constant(RECORD_TRAILER);
+            clock, reset, links, extras, ageing_interval, bus, reply, backlog, waiting, sides, record, wants_bulk,
+            wants_high, reading_high, followed, goes_high, admits, may_push, supply, clearance, mask, joined,
+            departure, event_set, limited, overheard, claim, clear, is_clear, clear_ports)
     }
 }
 
@@ -92,84 +107,131 @@ impl Logic for Bridge {
         clock!(self, clock, store, cells, addresses, forwarder, queues);
         self.waiting.next = 0.into();
         self.sides.next = 0.into();
-        self.wants.next = 0.into();
+        self.wants_bulk.next = 0.into();
+        self.wants_high.next = 0.into();
+        self.reading_high.next = 0.into();
         self.clear_ports.next = 0.into();
         self.followed.next = 0.into();
+        self.record.next = bit_cast::<9, 8>(self.forwarder.record_address.val());
 
         // Into the buffer.
-        for i in 0..self.writers.len() {
-            self.deframers[i].clock.next = self.clock.val();
-            self.deframers[i].reset.next = self.reset.val();
-            self.deframers[i].dibit.next = self.received[i].val();
-            self.deframers[i].red.next = self.red[i].val();
-            self.deframers[i].stray.next = self.strays[i].val();
-            self.headings[i].next = self.deframers[i].heading.val();
-            self.writers[i].clock.next = self.clock.val();
-            self.writers[i].reset.next = self.reset.val();
-            self.writers[i].word.next = self.deframers[i].word.val();
-            self.writers[i].waited.next = self.deframers[i].waited.val();
-            self.writers[i].turn.next = self.store.turn.val().index() == i;
-            self.writers[i].granted.next = self.cells.allocated[i].val();
-            self.writers[i].grant.next = self.cells.free_cell.val();
-            self.writers[i].finished.next = self.forwarder.finished.val().get_bit(i);
-            self.store.deposits[i].next = self.writers[i].deposit.val();
-            self.cells.allocations[i].next = self.writers[i].request.val();
+        for i in 0..self.inlets.len() {
+            self.mask.next = self.extras.val().fragment_ports;
+            self.inlets[i].clock.next = self.clock.val();
+            self.inlets[i].reset.next = self.reset.val();
+            self.inlets[i].link.next = self.links.val().get_bit(i);
+            self.inlets[i].joins.next = self.mask.val().get_bit(i);
+            self.inlets[i].high_priorities.next = self.extras.val().high_priorities;
+            self.inlets[i].dibit.next = self.received[i].val();
+            self.inlets[i].red.next = self.red[i].val();
+            self.inlets[i].stray.next = self.strays[i].val();
+            self.inlets[i].turn.next = self.store.turn.val().index() == i;
+            self.inlets[i].granted.next = self.cells.allocated[i].val();
+            self.inlets[i].grant.next = self.cells.free_cell.val();
+            self.inlets[i].finished.next = self.forwarder.finished.val().get_bit(i);
+            self.headings[i].next = self.inlets[i].heading.val();
+            self.endings[i].next = self.inlets[i].ending.val();
+            self.store.deposits[i].next = self.inlets[i].deposit.val();
+            self.cells.allocations[i].next = self.inlets[i].request.val();
             self.waiting.next = self
                 .waiting
                 .val()
-                .replace_bit(i, self.writers[i].waiting.val());
-            self.sides.next = self.sides.val().replace_bit(i, self.writers[i].side.val());
+                .replace_bit(i, self.inlets[i].waiting.val());
+            self.sides.next = self.sides.val().replace_bit(i, self.inlets[i].side.val());
+            if self.inlets[i].second_waits.val() && self.forwarder.ingress.val().index() == i {
+                self.record.next = self.record.val() | 256;
+            }
             self.forwarder.largest_bytes[i].next = self.largest_bytes[i].val();
         }
 
         // Out of it.
-        for i in 0..self.fetchers.len() {
-            self.offer.next = self.fetchers[i].offer.val();
+        for i in 0..self.outlets.len() {
+            self.mask.next = self.extras.val().fragment_ports;
             self.clearance.next = self.clearances[i].val();
-            self.fetchers[i].clock.next = self.clock.val();
-            self.fetchers[i].reset.next = self.reset.val();
-            self.fetchers[i].given.next = self.queues.given.val().get_bit(i);
-            self.fetchers[i].front.next = self.queues.front.val();
-            self.fetchers[i].go.next = self.serialisers[i].go.val();
-            self.fetchers[i].turn.next = self.store.turn.val().index() == i;
-            self.fetchers[i].data.next = self.store.read_data.val();
-            self.fetchers[i].followed.next = self.cells.followed[i].val();
-            self.fetchers[i].next_cell.next = self.cells.next_cell.val();
-            self.store.read_addresses[i].next = self.fetchers[i].address.val();
-            self.cells.follows[i].next = self.fetchers[i].request.val();
-            self.wants.next = self
-                .wants
+            self.supply.next.front = self.queues.front.val();
+            self.supply.next.given = self.queues.given.val().get_bit(i);
+            self.supply.next.stale = self.queues.stale[i].val();
+            self.outlets[i].bulk.next = self.supply.val();
+            for _once in 0..self.high_queues.count() {
+                self.supply.next.front = self.high_queues.front.val();
+                self.supply.next.given = self.high_queues.given.val().get_bit(i);
+                self.supply.next.stale = self.high_queues.stale[i].val();
+            }
+            self.outlets[i].high.next = self.supply.val();
+            self.outlets[i].clock.next = self.clock.val();
+            self.outlets[i].reset.next = self.reset.val();
+            self.outlets[i].link.next = self.links.val().get_bit(i);
+            self.outlets[i].splits.next = self.mask.val().get_bit(i);
+            self.outlets[i].turn.next = self.store.turn.val().index() == i;
+            self.outlets[i].data.next = self.store.read_data.val();
+            self.outlets[i].followed.next = self.cells.followed[i].val();
+            self.outlets[i].next_cell.next = self.cells.next_cell.val();
+            self.outlets[i].clearance.next = self.clearance.val();
+            self.outlets[i].claimed.next =
+                self.claim.val().valid && self.claim.val().port.index() == i;
+            self.store.read_addresses[i].next = self.outlets[i].address.val();
+            self.cells.follows[i].next = self.outlets[i].request.val();
+            self.wants_bulk.next = self
+                .wants_bulk
                 .val()
-                .replace_bit(i, self.fetchers[i].wants.val());
+                .replace_bit(i, self.outlets[i].wants_bulk.val());
+            self.wants_high.next = self
+                .wants_high
+                .val()
+                .replace_bit(i, self.outlets[i].wants_high.val());
+            self.reading_high.next = self
+                .reading_high
+                .val()
+                .replace_bit(i, self.outlets[i].is_high.val());
             self.followed.next = self
                 .followed
                 .val()
                 .replace_bit(i, self.cells.followed[i].val());
-            self.serialisers[i].clock.next = self.clock.val();
-            self.serialisers[i].reset.next = self.reset.val();
-            self.serialisers[i].link.next = self.links.val().get_bit(i);
-            self.serialisers[i].offered.next = self.offer.val().valid;
-            self.claimed.next = self.claim.val().valid && self.claim.val().port.index() == i;
-            self.serialisers[i].cleared.next = self.clearance.val().go && !self.claimed.val();
-            self.serialisers[i].hopeless.next =
-                self.clearance.val().hopeless || self.queues.stale[i].val();
-            self.serialisers[i].word.next = self.fetchers[i].word.val();
-            self.serialisers[i].odd.next = self.fetchers[i].odd.val();
-            self.offers[i].next = self.offer.val();
+            self.offers[i].next = self.outlets[i].offer.val();
+            self.sending[i].next = self.outlets[i].dibit.val();
             self.is_clear.next =
-                self.clearance.val().message_may_go && self.serialisers[i].silent.val();
+                self.clearance.val().message_may_go && self.outlets[i].silent.val();
             self.clear_ports.next = self.clear_ports.val().replace_bit(i, self.is_clear.val());
-            self.dibit.next = self.claim.val().dibit;
-            if self.claimed.val() && self.dibit.val().valid {
-                self.sending[i].next = self.dibit.val();
-            } else {
-                self.sending[i].next = self.serialisers[i].dibit.val();
-            }
         }
         self.clear.next = self.clear_ports.val() & self.links.val();
         self.overheard.next = self.store.overheard.val();
 
-        // The decision between.
+        // The queues between.
+        self.goes_high.next = false;
+        self.admits.next = self.queues.admits.val();
+        self.may_push.next = self.queues.may_push.val();
+        for _once in 0..self.high_queues.count() {
+            self.goes_high.next = self.is_high.q.val();
+            self.at_trailer.clock.next = self.clock.val();
+            self.at_trailer.d.next =
+                (self.forwarder.record_address.val() & 15) == self.trailer.val();
+            self.is_high.clock.next = self.clock.val();
+            self.is_high.d.next = self.goes_high.val();
+            if self.at_trailer.q.val() {
+                self.is_high.d.next = self.store.record_data.val().get_bit(12);
+            }
+            if self.goes_high.val() {
+                self.admits.next = self.high_queues.admits.val();
+                self.may_push.next = self.high_queues.may_push.val();
+            }
+            self.high_queues.clock.next = self.clock.val();
+            self.high_queues.reset.next = self.reset.val();
+            self.high_queues.links.next = self.links.val();
+            self.high_queues.push.next = self.forwarder.push.val() && self.goes_high.val();
+            self.high_queues.egress.next = self.forwarder.egress.val();
+            self.high_queues.frame.next = self.forwarder.frame.val();
+            self.high_queues.followed.next = self.followed.val() & self.reading_high.val();
+            self.high_queues.wants.next = self.wants_high.val();
+        }
+        self.queues.reset.next = self.reset.val();
+        self.queues.links.next = self.links.val();
+        self.queues.push.next = self.forwarder.push.val() && !self.goes_high.val();
+        self.queues.egress.next = self.forwarder.egress.val();
+        self.queues.frame.next = self.forwarder.frame.val();
+        self.queues.followed.next = self.followed.val() & !self.reading_high.val();
+        self.queues.wants.next = self.wants_bulk.val();
+
+        // The decision.
         self.forwarder.reset.next = self.reset.val();
         self.forwarder.waiting.next = self.waiting.val();
         self.forwarder.sides.next = self.sides.val();
@@ -178,12 +240,12 @@ impl Logic for Bridge {
         self.forwarder.looked_up.next = self.addresses.done.val();
         self.forwarder.destination.next = self.addresses.destination.val();
         self.forwarder.links.next = self.links.val();
-        self.forwarder.admits.next = self.queues.admits.val();
+        self.forwarder.admits.next = self.admits.val();
         self.forwarder.limited.next = self.limited.val();
         self.forwarder.backlog.next = self.backlog.val();
-        self.forwarder.may_push.next = self.queues.may_push.val();
+        self.forwarder.may_push.next = self.may_push.val();
         self.forwarder.discarded.next = self.cells.discarded.val();
-        self.store.record_address.next = self.forwarder.record_address.val();
+        self.store.record_address.next = self.record.val();
         self.addresses.reset.next = self.reset.val();
         self.addresses.ageing_interval.next = self.ageing_interval.val();
         self.addresses.bus.next = self.bus.val();
@@ -195,34 +257,24 @@ impl Logic for Bridge {
         self.cells.discard.next = self.forwarder.discard.val();
         self.cells.discard_head.next = self.forwarder.frame.val().head;
         self.cells.discard_tail.next = self.store.record_data.val().get_bits::<10>(0);
-        self.queues.reset.next = self.reset.val();
-        self.queues.links.next = self.links.val();
-        self.queues.push.next = self.forwarder.push.val();
-        self.queues.egress.next = self.forwarder.egress.val();
-        self.queues.frame.next = self.forwarder.frame.val();
-        self.queues.followed.next = self.followed.val();
-        self.queues.wants.next = self.wants.val();
 
         // What is to be counted.
         for i in 0..self.events.len() {
-            self.ending.next = self.deframers[i].ending.val();
-            self.clearance.next = self.clearances[i].val();
-            self.event_set.next.rx_frames = self.ending.val().good;
-            self.event_set.next.red_received = self.ending.val().red;
-            self.event_set.next.red_stray = self.ending.val().stray;
-            self.event_set.next.red_doubled = self.ending.val().doubled;
+            self.joined.next = self.inlets[i].joined.val();
+            self.departure.next = self.outlets[i].departure.val();
+            self.event_set.next = self.no_events.val();
+            self.event_set.next.rx_frames = self.joined.val().good;
+            self.event_set.next.rx_runt = self.joined.val().unknown;
+            self.event_set.next.rx_fragments = self.joined.val().continued;
+            self.event_set.next.rx_bad_fragment = self.joined.val().lost;
             self.event_set.next.rx_not_learnt =
                 self.addresses.unlearnt.val() && self.forwarder.ingress.val().index() == i;
-            self.event_set.next.rx_bad_fcs = self.ending.val().bad_fcs;
-            self.event_set.next.rx_runt = self.ending.val().runt;
-            self.event_set.next.rx_oversize = self.ending.val().oversize;
-            self.event_set.next.rx_error = self.ending.val().error;
-            self.event_set.next.rx_no_buffer = self.writers[i].overflow.val();
-            self.event_set.next.tx_frames = self.serialisers[i].sent.val();
-            self.event_set.next.tx_flushed = self.serialisers[i].flushed.val();
-            self.event_set.next.red_sent = self.clearance.val().red_sent;
-            self.event_set.next.red_cut = self.clearance.val().red_cut;
-            self.event_set.next.red_missed = self.clearance.val().red_missed;
+            self.event_set.next.rx_no_buffer = self.inlets[i].overflow.val();
+            self.event_set.next.tx_frames = self.departure.val().sent;
+            self.event_set.next.tx_flushed = self.departure.val().flushed;
+            self.event_set.next.tx_fragments = self.departure.val().continued;
+            self.event_set.next.tx_high =
+                self.departure.val().sent && self.outlets[i].is_high.val();
             self.mask.next = self.forwarder.refusals.val().filtered;
             self.event_set.next.rx_filtered = self.mask.val().get_bit(i);
             self.mask.next = self.forwarder.refusals.val().link_local;

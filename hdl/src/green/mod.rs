@@ -10,23 +10,29 @@
 //!                             address table
 //! ```
 //!
+//! The first two blocks are a port's inlet, and the last two its outlet.
+//!
 //! A flooded frame is stored once. Each of its cells is freed as the last egress starts on it.
 
 pub(crate) mod addresses;
 mod ageing;
 mod bridge;
 mod cells;
+mod chooser;
+mod classifier;
 mod copies;
 mod deframer;
 mod fetcher;
 mod forwarder;
+mod inlet;
+mod outlet;
 mod queues;
 mod serialiser;
 mod store;
 mod writer;
 
 pub(crate) use bridge::Bridge;
-pub(crate) use deframer::{Deframer, Heading};
+pub(crate) use deframer::{Deframer, Ending, Heading};
 use rust_hdl::prelude::*;
 
 /// The cells that the longest frame fills.

@@ -3,7 +3,8 @@
 //!
 //! An egress that holds no more than one full-size frame is always given another. Beyond that it
 //! may hold only as much as is left over when every ingress has room for a full-size frame. So a
-//! blocked egress fills at most half the buffer, and the others go on.
+//! blocked egress fills at most half the buffer, and the others go on. With priorities there are two
+//! of this block, and each shares out half of what is left over.
 //!
 //! The frames that a queue holds when its link goes down stay `stale`, however soon the link is back.
 
@@ -130,8 +131,9 @@ pub(super) struct Queues {
 impl Queues {
     pub fn new(hardware: &Hardware) -> Self {
         let ports = hardware.ports();
-        // An ingress holds a frame, a spare cell, and the first cell of its next frame.
-        let shared = (hardware.cells() as u64).saturating_sub(ports as u64 * (FRAME_CELLS + 2));
+        // A writer holds a frame, a spare cell, and the first cell of its next frame.
+        let incoming = (ports * hardware.writers()) as u64 * (FRAME_CELLS + 2);
+        let shared = (hardware.cells() as u64).saturating_sub(incoming) / hardware.queues() as u64;
         // Every frame has a cell or more, so a queue can never be given more frames than this.
         let depth = (shared / 2 + 2).max(FRAME_CELLS + 2).next_power_of_two();
         let words = ports * depth as usize;

@@ -20,7 +20,8 @@ pub(super) struct Serialiser {
     pub offered: Signal<In, Bit>,
     pub cleared: Signal<In, Bit>,
     pub hopeless: Signal<In, Bit>,
-    /// It is sending nothing.
+    /// It has no frame; it is sending nothing.
+    pub idle: Signal<Out, Bit>,
     pub silent: Signal<Out, Bit>,
     /// Starts the fetcher, timed so that its first word is there when the preamble ends.
     pub go: Signal<Out, Bit>,
@@ -86,6 +87,7 @@ impl Logic for Serialiser {
             self.state.d.next = Sending::Idle;
         }
         self.go.next = self.state.q.val() == Sending::Preamble && self.count.q.val() == 21;
+        self.idle.next = self.state.q.val() == Sending::Idle;
         self.silent.next = self.state.q.val() == Sending::Idle || self.mute.q.val();
         self.dibit.next = self.held.q.val();
         self.sent.next = self.ends.val() && !self.mute.q.val();

@@ -15,8 +15,9 @@ pub(super) struct Deposit {
     pub offset: Bits<5>,
     /// This is not the frame's first cell.
     pub long: Bit,
-    /// Which of the port's two records.
+    /// Which of the writer's two records, and which of the port's writers.
     pub side: Bit,
+    pub second: Bit,
     /// Part of the frame was not stored.
     pub lost: Bit,
     /// For how many clocks the word has waited for this turn.
@@ -38,8 +39,8 @@ pub(super) struct Store {
     pub deposits: Vec<Signal<In, Deposit>>,
     pub read_addresses: Vec<Signal<In, Bits<15>>>,
     pub read_data: Signal<Out, Bits<16>>,
-    /// Port, side and word, from the top bit down.
-    pub record_address: Signal<In, Bits<8>>,
+    /// Writer, port, side and word, from the top bit down.
+    pub record_address: Signal<In, Bits<9>>,
     pub record_data: Signal<Out, Bits<16>>,
     pub overheard: Signal<Out, Overheard>,
     counter: DFF<Bits<3>>,
@@ -61,7 +62,7 @@ impl Store {
     pub fn new(hardware: &Hardware) -> Self {
         let ports = hardware.ports();
         build!(deposits: several(ports), read_addresses: several(ports),
-            buffer: Ram::new(hardware.cells() * 32, 16), records: Ram::new(256, 16),
+            buffer: Ram::new(hardware.cells() * 32, 16), records: Ram::new(256 * hardware.writers(), 16),
             port_mask: constant(hardware.port_number_mask()), head: constant(RECORD_HEAD),
             tail: constant(RECORD_TAIL), trailer: constant(RECORD_TRAILER);
             clock, turn, read_data, record_address, record_data, overheard, counter, port, deposit, address,
@@ -119,9 +120,12 @@ impl Logic for Store {
         if self.deposit.val().side {
             self.place.next = self.place.val() | 16;
         }
+        if self.deposit.val().second {
+            self.place.next = self.place.val() | 256;
+        }
         self.records.write.next = self.stores.val() || self.ends.val();
         self.records.write_address.next = self.place.val();
-        self.records.read_address.next = bit_cast::<16, 8>(self.record_address.val());
+        self.records.read_address.next = bit_cast::<16, 9>(self.record_address.val());
         self.record_data.next = self.records.read_data.val();
     }
 }

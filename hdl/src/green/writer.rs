@@ -122,6 +122,7 @@ impl Logic for Writer {
         self.deposit.next.offset = self.offset.q.val();
         self.deposit.next.long = self.long.q.val();
         self.deposit.next.side = self.written.q.val().get_bit(0);
+        self.deposit.next.second = false;
         self.deposit.next.lost = self.lost.q.val();
         self.deposit.next.waited = self.waited.val();
         self.deposit.next.due = self.due.val();

@@ -1,5 +1,5 @@
 use super::check;
-use crate::hardware::{Hardware, PortKind, Size};
+use crate::hardware::{Feature, Hardware, PortKind, Size};
 use crate::switch::Switch;
 use rust_hdl::prelude::*;
 
@@ -19,6 +19,25 @@ fn the_gateware_has_no_unsafe_form_and_no_loose_end() {
             assert_eq!(check(&switch), Vec::<String>::new());
             assert_eq!(check_all(&switch), Ok(()));
         }
+    }
+}
+
+#[test]
+fn nor_have_the_options() {
+    use Feature::*;
+    for features in [
+        &[Fragmentation][..],
+        &[Priorities],
+        &[Fragmentation, Polling, Priorities],
+        &[CrossbarOnly, Polling],
+    ] {
+        let plain = Hardware::new(3, PortKind::Rmii, Size::Ecp5);
+        let hardware = features
+            .iter()
+            .fold(plain, |hardware, &feature| hardware?.with(feature));
+        let switch = Switch::new(&hardware.unwrap(), None);
+        assert_eq!(check(&switch), Vec::<String>::new());
+        assert_eq!(check_all(&switch), Ok(()));
     }
 }
 

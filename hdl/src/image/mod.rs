@@ -4,14 +4,15 @@ mod entries;
 mod slots;
 mod sync;
 
+use crate::fragments::SPLITTABLE_BYTES;
 use crate::green::addresses::{self, SWEEP_UNIT_CLOCKS, Standing, WAYS};
-use crate::hardware::{CLOCK_NS, Error, Hardware, MAX_FRAME_BYTES};
+use crate::hardware::{CLOCK_NS, Error, Feature, Hardware, MAX_FRAME_BYTES, Size};
 use crate::management::map::{Register, SYNC_REGION};
 use crate::schedule::Schedule;
 use crate::sync::layout::SETTINGS_WORDS;
 use crate::time::entry::{Entry, WORDS};
 pub use entries::{Slot, Station};
-use slots::Slots;
+use slots::{Purpose, Slots};
 use std::collections::BTreeMap;
 
 /// A station that stays silent is forgotten after one to two times this.
@@ -24,14 +25,20 @@ fn address_words(address: [u8; 6]) -> [u16; 3] {
     std::array::from_fn(|word| u16::from_le_bytes([address[2 * word], address[2 * word + 1]]))
 }
 
+fn address_number(address: [u8; 6]) -> u64 {
+    address
+        .iter()
+        .fold(0, |value, &byte| value << 8 | u64::from(byte))
+}
+
 /// Everything that makes a switch run one schedule.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Image {
     hardware: Hardware,
     registers: BTreeMap<u16, u16>,
     table: Vec<[u16; WORDS]>,
-    /// For each egress's entries, their places in the schedule's windows.
-    windows: Vec<Vec<usize>>,
+    /// For each egress's entries, their places in the schedule's windows. A poll has none.
+    windows: Vec<Vec<Option<usize>>>,
     /// A bit for each egress whose list has destinations.
     checked: u8,
     stations: Vec<u16>,
@@ -46,7 +53,7 @@ impl Image {
         let mut image = Self::blank(hardware);
         image.sync_settings = sync::settings(hardware, &schedule.sync)?;
         for (port, entries) in slots.entries.iter().enumerate() {
-            image.add_list(port, entries, schedule);
+            image.add_list(port, entries)?;
         }
         for (register, value) in [
             (Register::Run, 1),
@@ -62,8 +69,9 @@ impl Image {
                 .registers
                 .insert(Register::Largest.address() + port, bytes);
         }
+        image.add_options(schedule)?;
         let mut unplaced = 0;
-        for &(address, port) in &schedule.stations {
+        for &(address, port) in schedule.stations.iter().filter(|_| hardware.stations() > 0) {
             slots::check_port(hardware, port)?;
             unplaced += usize::from(!image.add_station(address, port));
         }
@@ -97,36 +105,96 @@ impl Image {
         }
     }
 
+    /// Sets the registers of the options that the hardware has.
+    fn add_options(&mut self, schedule: &Schedule) -> Result<(), Error> {
+        let (hardware, mut fragment_ports) = (self.hardware, 0);
+        for &port in &schedule.fragment_ports {
+            slots::check_port(&hardware, port)?;
+            if !hardware.has(Feature::Fragmentation) {
+                self.warnings.push(format!(
+                    "port {port} is planned to split long frames, but this build has no fragmentation, so it \
+                     drops them. If the switch at its far end has it, no ordinary frame comes from there: \
+                     give either switch fragmentation = false"
+                ));
+                continue;
+            }
+            fragment_ports |= 1 << port;
+            let largest = self
+                .registers
+                .entry(Register::Largest.address() + port as u16)
+                .or_default();
+            if u64::from(*largest) + 1 >= SPLITTABLE_BYTES {
+                *largest = MAX_FRAME_BYTES as u16;
+            }
+        }
+        if hardware.has(Feature::Priorities) && hardware.size() == Size::Hx8k {
+            self.warnings.push(
+                "with the small memories, high-priority frames overtake bulk traffic, but a flood of that \
+                 can still fill the buffer".into(),
+            );
+        }
+        for (feature, register, value) in [
+            (
+                Feature::Fragmentation,
+                Register::FragmentPorts,
+                fragment_ports,
+            ),
+            (
+                Feature::Priorities,
+                Register::HighPriorities,
+                schedule.high_priorities.into(),
+            ),
+            (
+                Feature::Polling,
+                Register::PollSource,
+                address_number(schedule.sync.address),
+            ),
+        ] {
+            if hardware.has(feature) {
+                self.registers.extend(register.split(value));
+            }
+        }
+        Ok(())
+    }
+
     /// Fills an egress's part of the table. Destinations take its upper half, if that is free.
-    fn add_list(&mut self, port: usize, entries: &[(Entry, usize)], schedule: &Schedule) {
+    fn add_list(&mut self, port: usize, entries: &[(Entry, Purpose)]) -> Result<(), Error> {
         let size = self.hardware.windows_per_port();
         let list = &mut self.table[port * size..][..size];
         for (words, (entry, _)) in list.iter_mut().zip(entries) {
             *words = entry.words();
         }
-        self.windows[port] = entries.iter().map(|&(_, window)| window).collect();
-        let destinations = entries
-            .iter()
-            .map(|&(_, window)| schedule.windows[window].destination);
+        self.windows[port] = entries.iter().map(|(_, purpose)| purpose.window).collect();
+        let destinations = entries.iter().map(|(_, purpose)| purpose.destination);
         if destinations
             .clone()
             .all(|destination| destination.is_none())
         {
-            return;
+            return Ok(());
+        }
+        if entries.len() > size / 2 && self.windows[port].contains(&None) {
+            return Err(Error::Schedule(format!(
+                "port {port} has {} windows and polls, and a port with polls holds {}; send fewer streams \
+                 through it, or lower the largest `every`",
+                entries.len(),
+                size / 2
+            )));
         }
         if entries.len() > size / 2 {
-            return self.warnings.push(format!(
+            self.warnings.push(format!(
                 "port {port} has {} windows, and its table has room for the destinations of {}; they \
                  take any frame that starts in them",
                 entries.len(),
                 size / 2
             ));
+            return Ok(());
         }
         self.checked |= 1 << port;
         for (entry, destination) in destinations.enumerate() {
             list[size / 2 + (entry + 1) % entries.len()] =
                 address_words(destination.unwrap_or_default());
         }
+        Ok(())
     }
 
     /// The entry of an egress's list that `following` follows: its number, its contents, and its
@@ -138,7 +206,7 @@ impl Image {
             .filter(|windows| following < windows.len())?;
         let entry = (following + windows.len() - 1) % windows.len();
         let slot = Slot::from_words(self.table[egress * self.hardware.windows_per_port() + entry])?;
-        Some((entry, slot, windows[entry]))
+        Some((entry, slot, windows[entry]?))
     }
 
     /// Takes an entry of the address's bucket, but never its last: learning needs one.
@@ -199,9 +267,9 @@ impl Image {
             .collect()
     }
 
-    /// Whether it was made for a switch with the ports and memories of `hardware`.
+    /// Whether it was made for a switch with the ports, memories and options of `hardware`.
     pub fn suits(&self, hardware: &Hardware) -> bool {
-        let core = |h: &Hardware| (h.ports(), h.kind(), h.size());
+        let core = |h: &Hardware| (h.ports(), h.kind(), h.size(), h.features());
         core(&self.hardware) == core(hardware)
     }
 

@@ -1,8 +1,8 @@
 //! Works out the slot table: every repetition of every window, moved by the gateware's own delays
 //! so that it holds at the pins.
 
-use crate::hardware::{BYTE_NS, CLOCK_NS, Error, Hardware, MAX_FRAME_BYTES, PortKind};
-use crate::schedule::{Schedule, Window};
+use crate::hardware::{BYTE_NS, CLOCK_NS, Error, Feature, Hardware, MAX_FRAME_BYTES, PortKind};
+use crate::schedule::{Poll, Schedule, Window};
 use crate::time::START_DELAY_NS;
 use crate::time::entry::{
     EXTRA_UNIT_CLOCKS, Entry, MAX_ACCEPT_CLOCKS, MAX_EXTRA_CLOCKS, MAX_PERIOD_NS, TIME_UNIT_NS,
@@ -20,33 +20,47 @@ struct Delays {
     /// For how many byte times beyond a frame's own the gate must stay open: the frame is still
     /// crossing the switch, and its clock may be slow.
     crossing_bytes: u64,
+    /// From the time in a poll's entry until the PHY samples its first symbol, on average.
+    polling_ns: u64,
 }
 
 impl Delays {
     fn of(kind: PortKind) -> Self {
-        let (arming_ns, crossing_bytes) = match kind {
-            PortKind::RmiiShared => (0, 1),
-            PortKind::Rmii => (21, 2),
-            PortKind::Mii => (61, 2),
+        let (arming_ns, crossing_bytes, polling_ns) = match kind {
+            PortKind::RmiiShared => (0, 1, 80),
+            PortKind::Rmii => (21, 2, 130),
+            PortKind::Mii => (61, 2, 170),
         };
         Self {
             arming_ns,
             crossing_bytes,
+            polling_ns,
         }
     }
+}
+
+/// What an entry is for.
+#[derive(Clone, Copy)]
+pub(super) struct Purpose {
+    /// Its place in the schedule's windows, unless it is a poll.
+    pub window: Option<usize>,
+    pub destination: Option<[u8; 6]>,
 }
 
 pub(super) struct Slots {
     pub period_ns: u64,
     pub accept_clocks: u64,
-    /// For each egress, in time order, each with its place in the schedule's windows.
-    pub entries: Vec<Vec<(Entry, usize)>>,
+    /// For each egress, in time order.
+    pub entries: Vec<Vec<(Entry, Purpose)>>,
 }
 
 impl Slots {
     pub fn new(hardware: &Hardware, schedule: &Schedule) -> Result<Self, Error> {
         for window in &schedule.windows {
             check_window(hardware, window)?;
+        }
+        for poll in &schedule.polls {
+            check_poll(hardware, poll)?;
         }
         let period_ns = period_ns(schedule)?;
         let accepts = || {
@@ -95,7 +109,7 @@ impl Slots {
         hardware: &Hardware,
         schedule: &Schedule,
         port: usize,
-    ) -> Result<Vec<(Entry, usize)>, Error> {
+    ) -> Result<Vec<(Entry, Purpose)>, Error> {
         let cycles = self.period_ns / schedule.cycle_ns;
         let windows = || {
             schedule
@@ -104,7 +118,11 @@ impl Slots {
                 .zip(0..)
                 .filter(|(w, _)| w.egress.contains(&port))
         };
-        let needed: u64 = windows().map(|(w, _)| cycles / u64::from(w.every)).sum();
+        let polls = || schedule.polls.iter().filter(|poll| poll.port == port);
+        let periods = windows()
+            .map(|(w, _)| w.every)
+            .chain(polls().map(|poll| poll.every));
+        let needed: u64 = periods.map(|every| cycles / u64::from(every)).sum();
         let held = hardware.windows_per_port();
         if needed > held as u64 {
             return Err(Error::TableFull {
@@ -115,11 +133,25 @@ impl Slots {
             });
         }
         let mut entries = Vec::new();
+        let starts =
+            |every| (0..self.period_ns).step_by((u64::from(every) * schedule.cycle_ns) as usize);
         for (window, index) in windows() {
-            let step_ns = u64::from(window.every) * schedule.cycle_ns;
-            for start_ns in (0..self.period_ns).step_by(step_ns as usize) {
-                entries.push((self.entry(hardware.kind(), window, start_ns), index));
-            }
+            let purpose = Purpose {
+                window: Some(index),
+                destination: window.destination,
+            };
+            entries.extend(
+                starts(window.every).map(|ns| (self.entry(hardware.kind(), window, ns), purpose)),
+            );
+        }
+        for poll in polls() {
+            let purpose = Purpose {
+                window: None,
+                destination: Some(poll.destination),
+            };
+            entries.extend(
+                starts(poll.every).map(|ns| (self.poll_entry(hardware.kind(), poll, ns), purpose)),
+            );
         }
         entries.sort_by_key(|(entry, _)| std::cmp::Reverse(entry.before_end));
         if let Some((entry, _)) = entries.last_mut() {
@@ -128,15 +160,34 @@ impl Slots {
         Ok(entries)
     }
 
+    /// An entry's time, for a gate that opens `lead_ns` before `at_ns`.
+    fn before_end(&self, at_ns: u64, lead_ns: u64) -> u64 {
+        let open_ns =
+            (i128::from(at_ns) - i128::from(lead_ns)).rem_euclid(self.period_ns.into()) as u64;
+        (self.period_ns - 1 - open_ns).div_ceil(TIME_UNIT_NS)
+    }
+
+    /// A poll's source is its own port, and its number fills the entry's last word.
+    fn poll_entry(&self, kind: PortKind, poll: &Poll, start_ns: u64) -> Entry {
+        let at_ns = start_ns + poll.leave_ns % self.period_ns;
+        Entry {
+            before_end: self.before_end(at_ns, Delays::of(kind).polling_ns).into(),
+            source: (poll.port as u64).into(),
+            last: false,
+            valid: true,
+            extra: (u64::from(poll.number & 31) << 1).into(),
+            hold: u64::from(poll.number >> 5).into(),
+        }
+    }
+
     fn entry(&self, kind: PortKind, window: &Window, start_ns: u64) -> Entry {
         let delays = Delays::of(kind);
         // One clock more than the tolerance, for a sender that takes `cycle_start` a clock early.
         let lead_ns = window.tolerance_ns + CLOCK_NS + delays.arming_ns + TIME_UNIT_NS;
-        let open_ns = (i128::from(start_ns) + i128::from(window.arrive_ns) - i128::from(lead_ns))
-            .rem_euclid(self.period_ns.into()) as u64;
+        let at_ns = start_ns + window.arrive_ns % self.period_ns;
         let extra_clocks = accept_clocks(kind, window.tolerance_ns) - self.accept_clocks;
         Entry {
-            before_end: (self.period_ns - 1 - open_ns).div_ceil(TIME_UNIT_NS).into(),
+            before_end: self.before_end(at_ns, lead_ns).into(),
             source: (window.ingress as u64).into(),
             last: false,
             valid: true,
@@ -164,8 +215,14 @@ fn period_ns(schedule: &Schedule) -> Result<u64, Error> {
         )));
     }
     let mut cycles = 1;
-    for window in &schedule.windows {
-        cycles = num_integer::lcm(cycles, u64::from(window.every));
+    let polls = schedule.polls.iter().map(|poll| poll.every);
+    for every in schedule
+        .windows
+        .iter()
+        .map(|window| window.every)
+        .chain(polls)
+    {
+        cycles = num_integer::lcm(cycles, u64::from(every));
         if cycles > MAX_PERIOD_NS / schedule.cycle_ns {
             return Err(Error::Schedule(format!(
                 "the streams through this switch repeat together only after {cycles} cycles or \
@@ -185,6 +242,21 @@ pub(super) fn check_port(hardware: &Hardware, port: usize) -> Result<(), Error> 
     Err(Error::Schedule(format!(
         "the schedule names port {port}, but the switch has {} ports",
         hardware.ports()
+    )))
+}
+
+fn check_poll(hardware: &Hardware, poll: &Poll) -> Result<(), Error> {
+    check_port(hardware, poll.port)?;
+    let fault = if !hardware.has(Feature::Polling) {
+        "needs a switch that is built with polling; build and flash its bitstream again"
+    } else if poll.every == 0 {
+        "has a period of 0 cycles"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Schedule(format!(
+        "the poll at port {} {fault}",
+        poll.port
     )))
 }
 

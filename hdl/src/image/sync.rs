@@ -24,10 +24,7 @@ pub(super) fn settings(hardware: &Hardware, sync: &Synchronisation) -> Result<Ve
     let (upstream, fast) = (mask(sync.upstream.as_slice())?, mask(&sync.followers)?);
     let fast = fast & !upstream;
     let slow = mask(&sync.listeners)? & !fast & !upstream;
-    let address = sync
-        .address
-        .iter()
-        .fold(0, |value, &byte| value << 8 | u64::from(byte));
+    let address = super::address_number(sync.address);
     let wait_ns = sync.longest_wait_ns.min(1 << 27) + FRAME_WAIT_NS;
     let mut words = vec![0; SETTINGS_WORDS.into()];
     for (place, value) in [

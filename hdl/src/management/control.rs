@@ -4,7 +4,7 @@
 use super::bus::{Reply, Request};
 use super::field::{Field, PAGE_MASK};
 use super::map::{Register, VERSION, capabilities};
-use crate::hardware::Hardware;
+use crate::hardware::{Feature, Hardware};
 use crate::image::Image;
 use crate::parts::{build, constant, several};
 use crate::time::Choice;
@@ -21,6 +21,14 @@ pub(crate) struct Timing {
     pub run: Bit,
 }
 
+/// The registers of the build options. Those of an option that is left out are zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct Extras {
+    pub fragment_ports: Bits<8>,
+    pub high_priorities: Bits<8>,
+    pub poll_source: Bits<48>,
+}
+
 #[derive(LogicBlock)]
 pub(crate) struct Control {
     pub clock: Signal<In, Clock>,
@@ -34,6 +42,7 @@ pub(crate) struct Control {
     /// What the journal has at the address on the bus.
     pub journal: Signal<In, Bits<16>>,
     pub timing: Signal<Out, Timing>,
+    pub extras: Signal<Out, Extras>,
     pub ageing_interval: Signal<Out, Bits<16>>,
     pub largest_bytes: Vec<Signal<Out, Bits<11>>>,
     /// In the order of `SETTINGS`, then each port's `largest`, then the constants.
@@ -47,7 +56,7 @@ pub(crate) struct Control {
 }
 
 /// The writable registers but for `largest`: their word, their width, and whether they read back.
-const SETTINGS: [(Register, u16, u32, bool); 10] = [
+const SETTINGS: [(Register, u16, u32, bool); 15] = [
     (Register::Run, 0, 1, true),
     (Register::Accept, 0, 14, true),
     (Register::Cycle, 0, 16, true),
@@ -58,7 +67,22 @@ const SETTINGS: [(Register, u16, u32, bool); 10] = [
     (Register::Bank, 0, 1, true),
     (Register::SwapTime, 0, 16, false),
     (Register::SwapTime, 1, 16, false),
+    (Register::FragmentPorts, 0, 8, true),
+    (Register::HighPriorities, 0, 8, true),
+    (Register::PollSource, 0, 16, true),
+    (Register::PollSource, 1, 16, true),
+    (Register::PollSource, 2, 16, true),
 ];
+
+/// Whether a switch has the option that a register belongs to, if any.
+fn exists_in(register: Register, hardware: &Hardware) -> bool {
+    hardware.has(match register {
+        Register::FragmentPorts => Feature::Fragmentation,
+        Register::HighPriorities => Feature::Priorities,
+        Register::PollSource => Feature::Polling,
+        _ => return true,
+    })
+}
 
 const SHOWN: [(Register, u16); 7] = [
     (Register::Links, 0),
@@ -79,6 +103,11 @@ impl Control {
                 .chain(largest)
                 .map(|(register, word, bits, reads_back)| {
                     let address = register.address() + word;
+                    let bits = if exists_in(register, hardware) {
+                        bits
+                    } else {
+                        0
+                    };
                     let field = Field::new(address, image.register(address), bits);
                     if reads_back { field } else { field.unread() }
                 });
@@ -97,7 +126,7 @@ impl Control {
         build!(fields: settings.chain(constants).collect(), largest_bytes: several(hardware.ports()),
             shown: several(SHOWN.len()), page_mask: constant(PAGE_MASK),
             shown_at: SHOWN.map(|(register, word)| constant((register.address() + word).into())).into();
-            clock, reset, bus, reply, links, link_states, locked, choice, journal, timing, ageing_interval,
+            clock, reset, bus, reply, links, link_states, locked, choice, journal, timing, extras, ageing_interval,
             period, gathered)
     }
 }
@@ -141,8 +170,13 @@ impl Logic for Control {
         self.timing.next.swap_time =
             bit_cast::<19, 3>(self.fields[8].value.val().get_bits::<3>(13))
                 | (bit_cast::<19, 16>(self.fields[9].value.val()) << 3);
+        self.extras.next.fragment_ports = self.fields[10].value.val().get_bits::<8>(0);
+        self.extras.next.high_priorities = self.fields[11].value.val().get_bits::<8>(0);
+        self.extras.next.poll_source = bit_cast::<48, 16>(self.fields[12].value.val())
+            | (bit_cast::<48, 16>(self.fields[13].value.val()) << 16)
+            | (bit_cast::<48, 16>(self.fields[14].value.val()) << 32);
         for i in 0..self.largest_bytes.len() {
-            self.largest_bytes[i].next = self.fields[10 + i].value.val().get_bits::<11>(0);
+            self.largest_bytes[i].next = self.fields[15 + i].value.val().get_bits::<11>(0);
         }
     }
 }

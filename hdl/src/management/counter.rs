@@ -1,6 +1,7 @@
 //! The counters that each port has, declared once for the gateware, the host and the manual.
 
 use super::map::COUNTER_REGION;
+use crate::hardware::{Feature, Hardware};
 use rust_hdl::prelude::*;
 
 /// Each port has room for this many counters.
@@ -64,9 +65,28 @@ counters! {
     RedStray, red_stray, false, "frames that started in a window but had another destination, and went the green way";
     RedDoubled, red_doubled, false, "copies of a scheduled frame that followed it outside a window. With the large memories only";
     RxNotLearnt, rx_not_learnt, false, "frames whose source found no room in the address table";
+    TxFragments, tx_fragments, false, "continuations of split frames sent. With fragmentation only";
+    RxFragments, rx_fragments, false, "continuations joined to their frames. With fragmentation only";
+    RxBadFragment, rx_bad_fragment, true, "frames of which an mPacket was lost or damaged. With fragmentation only";
+    TxPolls, tx_polls, false, "polls sent. With polling only";
+    TxHigh, tx_high, false, "green frames sent from the high queue. With priorities only";
+    MacCut, mac_cut, true, "frames of the outside MAC that were cut off or refused, as it sent against CRS or for too long. Crossbar only";
 }
 
 impl Counter {
+    /// Whether a switch has the option that it belongs to, if any.
+    pub(crate) fn exists_in(self, hardware: &Hardware) -> bool {
+        hardware.has(match self {
+            Counter::TxFragments | Counter::RxFragments | Counter::RxBadFragment => {
+                Feature::Fragmentation
+            }
+            Counter::TxPolls => Feature::Polling,
+            Counter::TxHigh => Feature::Priorities,
+            Counter::MacCut => Feature::CrossbarOnly,
+            _ => return true,
+        })
+    }
+
     /// Its value, from its high word, its low word and its high word again, read in that order
     /// while it may have been carrying.
     pub fn from_words([before, low, after]: [u16; 3]) -> u32 {

@@ -44,6 +44,8 @@ pub(crate) struct Counters {
     address: Signal<Local, Bits<16>>,
     port_mask: Constant<Bits<3>>,
     from_forwarder: Constant<Bits<KINDS>>,
+    /// Synthesis drops the flags of the others.
+    existing: Constant<Bits<KINDS>>,
     one: Constant<Bits<KINDS>>,
     _kinds: usize,
 }
@@ -59,7 +61,8 @@ impl Counters {
             Counter::TxQueueFull,
             Counter::RxNotLearnt,
         ];
-        build!(events: several(ports), flags: several(ports),
+        let existing = Counter::ALL.iter().filter(|c| c.exists_in(hardware));
+        build!(existing: constant(existing.map(|&c| 1 << c as u64).sum()), events: several(ports), flags: several(ports),
             words: Ram::new(ports * COUNTER_SLOTS * 2, 16),
             port_mask: constant(hardware.port_number_mask()), one: constant(1), _kinds: KINDS,
             from_forwarder: constant(from_forwarder.iter().map(|&c| 1 << c as u64).sum());
@@ -85,7 +88,7 @@ impl Logic for Counters {
             self.flags[i].clock.next = self.clock.val();
             self.flags[i].d.next = self.flags[i].q.val() | self.raised.val();
             if self.port.q.val().index() == i {
-                self.waiting.next = self.flags[i].q.val();
+                self.waiting.next = self.flags[i].q.val() & self.existing.val();
                 self.flags[i].d.next =
                     (self.flags[i].q.val() & !self.taken.val()) | self.raised.val();
             }

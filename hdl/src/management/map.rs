@@ -1,6 +1,6 @@
 //! The register map, declared once. The gateware, the host and the manual all take it from here.
 
-use crate::hardware::{Hardware, PortKind, Size};
+use crate::hardware::{Feature, Hardware, PortKind, Size};
 use crate::sync::layout::{self, Place};
 
 /// The version of the register map.
@@ -35,8 +35,9 @@ pub(crate) fn capabilities(hardware: &Hardware) -> u16 {
         hardware.manages_phys(),
         hardware.has_tester(),
     ];
+    let features = Feature::ALL.iter().map(|&feature| hardware.has(feature));
     (2..)
-        .zip(flags)
+        .zip(flags.into_iter().chain(features))
         .fold(kind, |word, (bit, flag)| word | u16::from(flag) << bit)
 }
 
@@ -51,6 +52,10 @@ impl Hardware {
             size,
         )
         .ok()?;
+        let mut features = (5..).zip(Feature::ALL).filter(|&(bit, _)| flag(bit));
+        let plain = features
+            .try_fold(plain, |hardware, (_, &feature)| hardware.with(feature))
+            .ok()?;
         Some(match (flag(3), flag(4)) {
             (_, true) => plain.tester(),
             (true, false) => plain.on_board(),
@@ -109,7 +114,7 @@ registers! {
     Ports = 0x01, 1, "ports", false, "The number of the switch's ports";
     Windows = 0x02, 1, "windows", false, "The entries of each port's part of the slot table";
     Stations = 0x03, 1, "stations", false, "The entries of the address table";
-    Capabilities = 0x04, 1, "capabilities", false, "Bits 1 and 0: RMII on a shared clock, RMII or MII. Bit 2: the large memories. Bit 3: MDIO. Bit 4: the tester";
+    Capabilities = 0x04, 1, "capabilities", false, "Bits 1 and 0: RMII on a shared clock, RMII or MII. Bit 2: the large memories. Bit 3: MDIO. Bit 4: the tester. Bits 5 to 8: fragmentation, polling, priorities, crossbar only";
     Locked = 0x05, 1, "locked", false, "Bit 0: the switch has the network's time, and runs its slot table";
     Links = 0x06, 1, "links", false, "A bit for each port whose link is up and whose clocks run";
     RunningBank = 0x07, 1, "running_bank", false, "The bank of the slot table that runs";
@@ -125,6 +130,9 @@ registers! {
     CheckedWindows = 0x1C, 1, "checked_windows", false, "The most windows that an egress can have if their destinations are to be compared";
     FaultyWindow = 0x20, 1, "faulty_window", false, "The last window of egress 0 that was missed, cut or strayed into. The other ports follow";
     DoubledWindow = 0x28, 1, "doubled_window", false, "The last window whose frame came twice at ingress 0. The other ports follow";
+    FragmentPorts = 0x30, 1, "fragment_ports", true, "With fragmentation: a bit for each port that sends and takes mPackets";
+    HighPriorities = 0x31, 1, "high_priorities", true, "With priorities: a bit for each VLAN priority that takes the high queue";
+    PollSource = 0x32, 3, "poll_source", true, "With polling: the source address of the polls, as a number";
     Upstream = sync(layout::UPSTREAM), 1, "upstream", true, "0 for a master; else 8 plus the port that leads to the master";
     FastPorts = sync(layout::FAST_PORTS), 1, "fast_ports", true, "A bit for each port that is sent every Sync";
     SlowPorts = sync(layout::SLOW_PORTS), 1, "slow_ports", true, "A bit for each other port that is sent a Sync in about 31 ms";

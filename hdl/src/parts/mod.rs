@@ -2,12 +2,16 @@
 
 mod crc;
 mod framer;
+mod optional;
 mod ram;
+mod settling;
 
 pub(crate) use crc::{CrcStep, FCS_RESIDUE, SERIAL_CRC_SEED};
 pub(crate) use framer::Framer;
+pub(crate) use optional::Optional;
 pub(crate) use ram::Ram;
 use rust_hdl::prelude::*;
+pub(crate) use settling::Settling;
 
 /// What a wire carries in one clock: a nibble, or a di-bit in the low two bits.
 ///

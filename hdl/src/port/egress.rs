@@ -5,7 +5,7 @@
 //! clock. Red and green frames take the same way, so the port never has two sources.
 
 use crate::crossing::{RingView, Stages, Synchroniser};
-use crate::hardware::Hardware;
+use crate::hardware::{Feature, Hardware};
 use crate::parts::{Symbol, build};
 use crate::red::{Finisher, Gap, GateOrder, Selector, Stretcher};
 use rust_hdl::prelude::*;
@@ -44,6 +44,7 @@ pub(crate) struct Egress {
     finisher: Finisher,
     gap: Gap,
     output_register: DFF<Symbol>,
+    fragments: Constant<Bit>,
 }
 
 impl Egress {
@@ -53,7 +54,8 @@ impl Egress {
             order_here: Synchroniser::new(Stages::between(kind)),
             status_there: Synchroniser::new(Stages::between(kind)),
             selector: Selector::new(hardware, port), stretcher: Stretcher::new(kind),
-            finisher: Finisher::new(kind), gap: Gap::new(kind);
+            finisher: Finisher::new(kind), gap: Gap::new(kind),
+            fragments: Constant::new(hardware.has(Feature::Fragmentation));
             clock, core_clock, enable, order, flags, source, view, pins, status, output_register)
     }
 }
@@ -77,6 +79,7 @@ impl Logic for Egress {
 
         self.stretcher.offered.next = self.selector.symbol.val();
         self.stretcher.clear.next = self.finisher.spoiling.val() || !self.finisher.busy.val();
+        self.stretcher.bypass.next = self.fragments.val() && self.selector.green.val();
         self.finisher.offered.next = self.stretcher.symbol.val();
         self.finisher.overdue.next = self.selector.overdue.val();
         self.finisher.enable.next =

@@ -1,14 +1,15 @@
 //! The receiving half of a port, from its pins into its ring. Receive clock.
 //!
 //! A symbol is in the ring one clock after it was sampled on MII, and two on RMII. The first
-//! frame that starts while `armed` is high is marked for the crossbar; no other is.
+//! frame that starts while `armed` is high is marked for the crossbar; no other is. On a port that
+//! takes mPackets, the others keep their preamble as it came.
 
 use super::ReceivePins;
 use super::mii::MiiReceiver;
 use super::rmii::RmiiReceiver;
 use crate::crossing::{Ring, RingView, Stages, Synchroniser};
 use crate::hardware::PortKind;
-use crate::parts::{Symbol, build, several};
+use crate::parts::{Optional, Symbol, build, several};
 use rust_hdl::prelude::*;
 
 #[derive(LogicBlock)]
@@ -19,12 +20,15 @@ pub(crate) struct Ingress {
     pub enable: Signal<In, Bit>,
     /// From the core: a window waits for a frame here.
     pub armed: Signal<In, Bit>,
+    /// From the core: the port takes mPackets.
+    pub joins: Signal<In, Bit>,
     pub view: Signal<Out, RingView>,
     pub active: Signal<Out, Bit>,
     pub marked: Signal<Out, Bit>,
     input_register: DFF<ReceivePins>,
     enable_here: Synchroniser<Bit>,
     armed_here: Synchroniser<Bit>,
+    joins_here: Optional<Synchroniser<Bit>>,
     rmii: Vec<RmiiReceiver>,
     mii: Vec<MiiReceiver>,
     ring: Ring,
@@ -34,16 +38,19 @@ pub(crate) struct Ingress {
     used: DFF<Bit>,
     symbol: Signal<Local, Symbol>,
     red: Signal<Local, Bit>,
+    awaited: Signal<Local, Bit>,
+    raw: Signal<Local, Bit>,
 }
 
 impl Ingress {
-    pub fn new(kind: PortKind) -> Self {
+    pub fn new(kind: PortKind, fragments: bool) -> Self {
         let mii = usize::from(kind == PortKind::Mii);
         build!(enable_here: Synchroniser::new(Stages::between(kind)),
             armed_here: Synchroniser::new(Stages::between(kind)),
+            joins_here: Optional::new(fragments, || Synchroniser::new(Stages::between(kind))),
             rmii: several(1 - mii), mii: several(mii), ring: Ring::new(kind);
             clock, pins, enable, armed, view, active, marked, input_register, in_frame, was_red,
-            used, symbol, red)
+            used, symbol, red, joins, awaited, raw)
     }
 }
 
@@ -55,13 +62,22 @@ impl Logic for Ingress {
         self.input_register.d.next = self.pins.val();
         self.enable_here.foreign.next = self.enable.val();
         self.armed_here.foreign.next = self.armed.val();
+        self.awaited.next = self.armed_here.settled.val() && !self.used.q.val();
+        self.raw.next = false;
+        for _once in 0..self.joins_here.count() {
+            self.joins_here.clock.next = self.clock.val();
+            self.joins_here.foreign.next = self.joins.val();
+            self.raw.next = self.joins_here.settled.val() && !self.awaited.val();
+        }
         for i in 0..self.rmii.len() {
+            self.rmii[i].raw.next = self.raw.val();
             self.rmii[i].clock.next = self.clock.val();
             self.rmii[i].enable.next = self.enable_here.settled.val();
             self.rmii[i].pins.next = self.input_register.q.val();
             self.symbol.next = self.rmii[i].symbol.val();
         }
         for i in 0..self.mii.len() {
+            self.mii[i].raw.next = self.raw.val();
             self.mii[i].clock.next = self.clock.val();
             self.mii[i].enable.next = self.enable_here.settled.val();
             self.mii[i].pins.next = self.input_register.q.val();
@@ -71,8 +87,7 @@ impl Logic for Ingress {
         if self.in_frame.q.val() {
             self.red.next = self.symbol.val().valid && self.was_red.q.val();
         } else {
-            self.red.next =
-                self.symbol.val().valid && self.armed_here.settled.val() && !self.used.q.val();
+            self.red.next = self.symbol.val().valid && self.awaited.val();
         }
         self.in_frame.d.next = self.symbol.val().valid;
         self.was_red.d.next = self.red.val();

@@ -2,7 +2,7 @@
 //!
 //! RX_DV may rise as late as the SFD, after any number of nibbles. A garbled preamble comes out
 //! clean. RX_ER without RX_DV is ignored; with it, or when `enable` goes low, the frame ends with
-//! an error.
+//! an error. A `raw` frame comes out as it came, from its first nibble.
 
 use super::{ReceivePins, Reception};
 use crate::parts::Symbol;
@@ -14,6 +14,8 @@ pub(crate) struct MiiReceiver {
     pub enable: Signal<In, Bit>,
     /// The pins, from the input register.
     pub pins: Signal<In, ReceivePins>,
+    /// For a frame that starts now.
+    pub raw: Signal<In, Bit>,
     pub symbol: Signal<Out, Symbol>,
     state: DFF<Reception>,
     /// The last nibble was garbled, so this one cannot end the SFD.
@@ -41,7 +43,9 @@ impl Logic for MiiReceiver {
         } else if self.fault.val() {
             self.state.d.next = Reception::Ignore;
         } else if self.present.val() && self.state.q.val() != Reception::Data {
-            if self.data.val() == 0xD && !self.garbled.q.val() {
+            if (self.data.val() == 0xD && !self.garbled.q.val())
+                || (self.raw.val() && self.state.q.val() == Reception::Idle)
+            {
                 self.state.d.next = Reception::Data;
             } else {
                 self.state.d.next = Reception::Preamble;

@@ -4,11 +4,13 @@
 
 mod egress;
 mod ingress;
+mod merger;
 mod mii;
 mod rmii;
 
 pub(crate) use egress::{Egress, EgressStatus};
 pub(crate) use ingress::Ingress;
+pub(crate) use merger::Merger;
 use rust_hdl::prelude::*;
 
 /// A PHY's receive pins.

@@ -3,7 +3,8 @@
 //!
 //! It skips the `00` di-bits after an early CRS_DV and follows the toggling at a frame's end.
 //! A garbled preamble comes out clean. A false carrier starts no frame, and with RX_ER it is ignored
-//! to its end. RX_ER in a frame, or `enable` going low, ends the frame with an error.
+//! to its end. RX_ER in a frame, or `enable` going low, ends the frame with an error. A `raw` frame comes
+//! out as it came, and its nibbles count from its first di-bit.
 
 use super::{ReceivePins, Reception};
 use crate::parts::Symbol;
@@ -15,6 +16,8 @@ pub(crate) struct RmiiReceiver {
     pub enable: Signal<In, Bit>,
     /// The pins, from the input register.
     pub pins: Signal<In, ReceivePins>,
+    /// For a frame that starts now.
+    pub raw: Signal<In, Bit>,
     pub symbol: Signal<Out, Symbol>,
     held: DFF<ReceivePins>,
     state: DFF<Reception>,
@@ -60,7 +63,10 @@ impl Logic for RmiiReceiver {
             || (self.starts.val() && self.data.val().get_bit(0))
         {
             self.present.next = true;
-            if self.data.val() == 3 && !self.lacking.q.val().any() && !self.starts.val() {
+            if self.starts.val() && self.raw.val() {
+                self.state.d.next = Reception::Data;
+                self.second.d.next = true;
+            } else if self.data.val() == 3 && !self.lacking.q.val().any() && !self.starts.val() {
                 self.state.d.next = Reception::Data;
             } else {
                 self.state.d.next = Reception::Preamble;

@@ -22,6 +22,8 @@ pub(crate) struct Selector {
     pub spoiling: Signal<In, Bit>,
     pub gap_done: Signal<In, Bit>,
     pub source: Signal<Out, Bits<3>>,
+    /// That is the green ring.
+    pub green: Signal<Out, Bit>,
     pub symbol: Signal<Out, Symbol>,
     pub overdue: Signal<Out, Bit>,
     /// Changes whenever a red frame starts.
@@ -52,7 +54,7 @@ impl Selector {
         };
         build!(flags_here: Synchroniser::new(stages), reader: RingSlot::new(hardware.kind()),
             own: constant(port as u64), own_flag: constant(1 << port);
-            clock, enable, order, flags, view, busy, spoiling, gap_done, source, symbol, overdue,
+            clock, enable, order, flags, view, busy, spoiling, gap_done, source, green, symbol, overdue,
             started, seen, chosen, red, served, running, slot, toggle, fresh, starts, reads)
     }
 }
@@ -102,6 +104,7 @@ impl Logic for Selector {
         self.symbol.next.valid = self.reads.val() && self.reader.symbol.val().valid;
         self.symbol.next.error = self.reads.val() && self.reader.symbol.val().error;
         self.source.next = self.chosen.q.val();
+        self.green.next = !self.red.q.val();
         self.overdue.next = self.red.q.val() != self.order.val().open;
         self.started.next = self.toggle.q.val();
     }

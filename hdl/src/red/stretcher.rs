@@ -48,6 +48,8 @@ pub(crate) struct Stretcher {
     pub offered: Signal<In, Symbol>,
     /// No frame is under way, or what is left of it is to be forgotten.
     pub clear: Signal<In, Bit>,
+    /// The frame may be an mPacket, and is to pass as it is.
+    pub bypass: Signal<In, Bit>,
     pub symbol: Signal<Out, Symbol>,
     /// The line holds symbols XOR the preamble symbol, so that it starts out full of preamble.
     entry: DFF<Bits<4>>,
@@ -73,7 +75,7 @@ impl Stretcher {
             preamble: constant(kind.preamble_symbol()),
             sfd_bit: constant(kind.sfd_symbol() ^ kind.preamble_symbol()),
             whole: constant(symbols - 2), one_more_byte: constant(kind.symbols_per_byte() - 2);
-            clock, offered, clear, symbol, entry, lack, tail, past_sfd, delay, carried, draining)
+            clock, offered, clear, bypass, symbol, entry, lack, tail, past_sfd, delay, carried, draining)
     }
 }
 
@@ -82,6 +84,9 @@ impl Logic for Stretcher {
     fn update(&mut self) {
         dff_setup!(self, clock, entry, lack, tail, past_sfd);
         self.delay.next = self.lack.q.val() ^ self.whole.val();
+        if self.bypass.val() {
+            self.delay.next = 0x3F.into();
+        }
         self.draining.next = !self.tail.q.val().get_bit(5) && !self.clear.val();
         self.entry.d.next = 0.into();
         if self.offered.val().valid {

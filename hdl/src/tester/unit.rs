@@ -59,7 +59,7 @@ impl Tester {
             (Register::TesterLoadGap, 16),
             (Register::TesterLoadUntil, 16),
         ];
-        build!(ingresses: (0..PORTS).map(|_| Ingress::new(kind)).collect(),
+        build!(ingresses: (0..PORTS).map(|_| Ingress::new(kind, false)).collect(),
             samplers: (0..PORTS).map(|_| Sampler::new(kind)).collect(),
             packers: (0..PORTS).map(|_| Packer::new(kind)).collect(),
             egresses: (0..PORTS).map(|_| Egress::new(hardware, 0)).collect(),
@@ -86,6 +86,7 @@ impl Logic for Tester {
         for i in 0..self.ingresses.len() {
             self.ingresses[i].enable.next = self.links.val().get_bit(i);
             self.ingresses[i].armed.next = false;
+            self.ingresses[i].joins.next = false;
             self.samplers[i].clock.next = self.clock.val();
             self.samplers[i].view.next = self.ingresses[i].view.val();
             self.samplers[i].active.next = self.ingresses[i].active.val();

@@ -2,12 +2,15 @@
 //!
 //! The gate opens up to 4 ns before or 16 ns after the dispatched time. It accepts a frame for
 //! `accept_clocks`, stays open for `hold_bytes` more, and then keeps green frames back until the
-//! window's closing gap is over.
+//! window's closing gap is over. For a poll it goes through the same phases, with the crossbar shut.
 
-use crate::hardware::{CLOCK_NS, PortKind};
+use crate::hardware::{CLOCK_NS, Feature, Hardware, PortKind};
 use crate::parts::{build, constant};
 use crate::red::GateOrder;
 use rust_hdl::prelude::*;
+
+/// With the closing gap, this keeps green frames back until a poll and its gap are over.
+const POLL_HOLD_BYTES: u64 = 70;
 
 /// A window that is about to open.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -54,6 +57,8 @@ pub(super) struct Gate {
     pub red: Signal<Out, Bit>,
     /// For one clock: the gate closes and has carried nothing.
     pub missed: Signal<Out, Bit>,
+    /// It is open, for a poll.
+    pub polling: Signal<Out, Bit>,
     phase: DFF<GatePhase>,
     open: DFF<Bit>,
     source: DFF<Bits<3>>,
@@ -72,21 +77,27 @@ pub(super) struct Gate {
     loads: Signal<Local, Bit>,
     elapsed: Signal<Local, Bit>,
     closes: Signal<Local, Bit>,
+    is_poll: Signal<Local, Bit>,
     closing_delay: Constant<Bits<9>>,
+    polls: Constant<Bit>,
+    own: Constant<Bits<3>>,
+    poll_hold: Constant<Bits<13>>,
 }
 
 impl Gate {
-    pub fn new(kind: PortKind) -> Self {
+    pub fn new(hardware: &Hardware, port: usize) -> Self {
         // With the way from the serialiser to the pins, this reaches the plan's `close_ns`.
-        let closing_clocks = match kind {
+        let closing_clocks = match hardware.kind() {
             PortKind::RmiiShared => 54,
             PortKind::Rmii => 55,
             PortKind::Mii => 58,
         };
-        build!(closing_delay: constant(15 + (closing_clocks - 1) * CLOCK_NS / 4);
+        build!(closing_delay: constant(15 + (closing_clocks - 1) * CLOCK_NS / 4),
+            polls: Constant::new(hardware.has(Feature::Polling)), own: constant(port as u64),
+            poll_hold: constant(4 * POLL_HOLD_BYTES);
             clock, reset, dispatch, addressed, started, order, accepting, reserved, red, missed,
             phase, open, source, delay, accept, hold, empty, minus_one, accept_next, hold_next, loads, elapsed, closes,
-            strays, watching, strayed, checked, spoil, spoils)
+            strays, watching, strayed, checked, spoil, spoils, polling, is_poll)
     }
 }
 
@@ -139,6 +150,10 @@ impl Logic for Gate {
         if !self.open.q.val() {
             self.accept_next.next = self.dispatch.val().accept_clocks;
             self.hold_next.next = bit_cast::<13, 11>(self.dispatch.val().hold_bytes) << 2;
+            if self.polls.val() && self.dispatch.val().source == self.own.val() {
+                self.accept_next.next = 1.into();
+                self.hold_next.next = self.poll_hold.val();
+            }
         }
         if self.loads.val() || self.open.q.val() {
             self.accept.d.next = self.accept_next.val();
@@ -157,8 +172,11 @@ impl Logic for Gate {
             self.phase.d.next = GatePhase::Green;
             self.open.d.next = false;
         }
+        self.is_poll.next = self.polls.val() && self.source.q.val() == self.own.val();
+        self.polling.next = self.open.q.val() && self.is_poll.val();
         // Only the first part of a window looks, as its ingress may go on to another window's frame.
         self.spoils.next = self.open.q.val()
+            && !self.is_poll.val()
             && self.hold.q.val().get_bits::<6>(7).any()
             && self.strays.val().get_bit(self.source.q.val().index());
         self.spoil.d.next = self.spoils.val();
@@ -167,10 +185,10 @@ impl Logic for Gate {
             self.open.q.val() && self.checked.q.val() && self.hold.q.val().get_bits::<6>(7).any();
         self.order.next.spoil = self.spoil.q.val();
         self.order.next.source = self.source.q.val();
-        self.order.next.open = self.open.q.val();
+        self.order.next.open = self.open.q.val() && !self.is_poll.val();
         self.accepting.next = self.phase.q.val() == GatePhase::Accepting;
         self.reserved.next = self.phase.q.val() != GatePhase::Green;
         self.red.next = self.open.q.val() || self.phase.q.val() == GatePhase::Closing;
-        self.missed.next = self.closes.val() && self.empty.q.val();
+        self.missed.next = self.closes.val() && self.empty.q.val() && !self.is_poll.val();
     }
 }

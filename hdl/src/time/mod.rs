@@ -12,6 +12,7 @@ mod guard;
 mod inspector;
 mod journal;
 mod mishap;
+mod poller;
 mod scanner;
 mod timetable;
 

@@ -6,15 +6,16 @@ use super::banks::{Banks, Choice};
 use super::countdown::Countdown;
 use super::gate::Gate;
 use super::guard::{Guard, Verdict};
-use super::inspector::Inspector;
+use super::inspector::{Expectation, Inspector};
 use super::journal::{Happening, Journal};
+use super::poller::Poller;
 use super::scanner::Scanner;
 use crate::green::{Heading, Offer};
-use crate::hardware::Hardware;
+use crate::hardware::{Feature, Hardware};
 use crate::image::Image;
 use crate::management::bus::{Reply, Request};
 use crate::management::control::Timing;
-use crate::parts::{build, several};
+use crate::parts::{Symbol, build, several, zero};
 use crate::port::EgressStatus;
 use crate::red::GateOrder;
 use crate::sync::Pace;
@@ -35,6 +36,10 @@ pub(crate) struct Clearance {
     pub red_sent: Bit,
     pub red_cut: Bit,
     pub red_missed: Bit,
+    /// For one clock: a poll starts.
+    pub polled: Bit,
+    /// The offered frame would end before the next window, if the egress were ready for it.
+    pub fits: Bit,
 }
 
 #[derive(LogicBlock)]
@@ -61,6 +66,8 @@ pub(crate) struct Timetable {
     pub armed: Vec<Signal<Out, Bit>>,
     pub clearances: Vec<Signal<Out, Clearance>>,
     pub cycle_start: Signal<Out, Bit>,
+    pub poll_source: Signal<In, Bits<48>>,
+    pub polls: Vec<Signal<Out, Symbol>>,
     banks: Banks,
     cycle: Countdown,
     pulse: DFF<Bit>,
@@ -69,6 +76,7 @@ pub(crate) struct Timetable {
     inspector: Inspector,
     journal: Journal,
     gates: Vec<Gate>,
+    pollers: Vec<Poller>,
     arms: Vec<DFF<Bit>>,
     earlier: Vec<DFF<EgressStatus>>,
     verdict: Signal<Local, Verdict>,
@@ -80,6 +88,10 @@ pub(crate) struct Timetable {
     happening: Signal<Local, Happening>,
     watching: Signal<Local, Bits<8>>,
     source: Signal<Local, Bits<3>>,
+    expectation: Signal<Local, Expectation>,
+    poll_dibits: Vec<Signal<Local, Symbol>>,
+    polled: Signal<Local, Bits<8>>,
+    no_symbol: Constant<Symbol>,
 }
 
 impl Timetable {
@@ -91,9 +103,11 @@ impl Timetable {
             headings: several(ports), strays: several(ports), doubled: several(ports),
             inspector: Inspector::new(ports), journal: Journal::new(hardware),
             guard: Guard::new(hardware),
-            gates: (0..ports).map(|_| Gate::new(hardware.kind())).collect();
+            gates: (0..ports).map(|port| Gate::new(hardware, port)).collect(),
+            pollers: several(hardware.ports_with(Feature::Polling)), polls: several(ports),
+            poll_dibits: several(ports), no_symbol: zero();
             clock, reset, timing, bus, cycle_start, cycle, pulse, pace, reply, coarse_time, choice, banks, verdict, free, status, previous, order,
-            clearance, journal_address, journal_data, happening, watching, source)
+            clearance, journal_address, journal_data, happening, watching, source, poll_source, expectation, polled)
     }
 }
 
@@ -118,7 +132,6 @@ impl Logic for Timetable {
         self.scanner.bus.next = self.bus.val();
         self.guard.port.next = self.scanner.port.val();
         self.guard.outlook.next = self.scanner.outlook.val();
-        self.inspector.expectation.next = self.scanner.expectation.val();
         self.scanner.inspecting.next = self.inspector.busy.val();
         self.journal.clear.next = !self.timing.val().run
             || self.banks.choice.val().current != self.banks.choice.val().upcoming;
@@ -126,6 +139,30 @@ impl Logic for Timetable {
         self.journal_data.next = self.journal.read.val();
         self.watching.next = 0.into();
         self.source.next = 0.into();
+
+        self.expectation.next = self.scanner.expectation.val();
+        self.polled.next = 0.into();
+        for i in 0..self.polls.len() {
+            self.poll_dibits[i].next = self.no_symbol.val();
+        }
+        for i in 0..self.pollers.len() {
+            self.pollers[i].clock.next = self.clock.val();
+            self.pollers[i].source.next = self.poll_source.val();
+            self.pollers[i].read.next = self.scanner.expectation.val();
+            self.pollers[i].addressed.next = self.scanner.port.val().index() == i;
+            self.pollers[i].dispatched.next = self.scanner.dispatch.val().valid;
+            self.pollers[i].polling.next = self.gates[i].polling.val();
+            self.poll_dibits[i].next = self.pollers[i].dibit.val();
+            self.polled.next = self
+                .polled
+                .val()
+                .replace_bit(i, self.pollers[i].starts.val());
+            // A poll's destination is to be sent, and not to be compared with what comes in.
+            if self.scanner.port.val().index() == i && self.gates[i].polling.val() {
+                self.expectation.next.valid = false;
+            }
+        }
+        self.inspector.expectation.next = self.expectation.val();
 
         for i in 0..self.gates.len() {
             self.status.next = self.statuses[i].val();
@@ -140,6 +177,9 @@ impl Logic for Timetable {
             self.verdict.next = self.guard.verdicts[i].val();
             self.free.next = !self.gates[i].reserved.val() && self.status.val().ready;
             self.clearance.next.go = self.verdict.val().fits && self.free.val();
+            self.clearance.next.fits = self.verdict.val().fits && !self.gates[i].reserved.val();
+            self.clearance.next.polled = self.polled.val().get_bit(i);
+            self.polls[i].next = self.poll_dibits[i].val();
             self.clearance.next.message_may_go = self.verdict.val().message_fits && self.free.val();
             self.clearance.next.hopeless = self.verdict.val().hopeless && self.pace.val().run;
             if self.gates[i].red.val() {

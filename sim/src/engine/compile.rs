@@ -2,7 +2,7 @@
 //! everything that went into it.
 
 use sha2::{Digest, Sha256};
-use slotbar_hdl::{Hardware, Image, Inputs, Outputs, PortKind};
+use slotbar_hdl::{Feature, Hardware, Image, Inputs, MacOutputs, Outputs, PortKind};
 use slotbar_tools::{Error, Lock, Program, cache_folder, require_compiler};
 use std::fs;
 use std::path::PathBuf;
@@ -35,6 +35,20 @@ const ARGUMENTS: &[&str] = &[
     "slotbar.v",
     "shim.cpp",
 ];
+
+fn mac_pins(hardware: &Hardware) -> String {
+    if !hardware.has(Feature::CrossbarOnly) {
+        return String::new();
+    }
+    let ports = (0..hardware.ports()).map(|n| {
+        let pin = format!("top.p{n}_mac");
+        format!(
+            "{pin}_tx_en = in[{n}].valid; {pin}_tx_er = in[{n}].error; {pin}_txd = in[{n}].data & 15;\n\
+             out->crs[{n}] = {pin}_crs; out->rx[{n}] = {{{pin}_rx_dv != 0, {pin}_rx_er != 0, {pin}_rxd}};\n"
+        )
+    });
+    format!("out->clk = top.mac_clk;\n{}", ports.collect::<String>())
+}
 
 fn shim(hardware: &Hardware) -> String {
     let (clocks_and_valid, data_mask, errors): (&[_], _, &[_]) = match hardware.kind() {
@@ -81,6 +95,8 @@ fn shim(hardware: &Hardware) -> String {
     include_str!("shim.cpp")
         .replace("PORT_INPUTS", &inputs)
         .replace("PORT_OUTPUTS", &outputs)
+        .replace("MAC_PINS", &mac_pins(hardware))
+        .replace("MACS_SIZE", &size_of::<MacOutputs>().to_string())
         .replace("INPUTS_SIZE", &size_of::<Inputs>().to_string())
         .replace("OUTPUTS_SIZE", &size_of::<Outputs>().to_string())
 }

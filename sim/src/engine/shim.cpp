@@ -22,6 +22,15 @@ struct Outputs {
     uint16_t bus_read_data;
     PortOutputs ports[8];
 };
+struct MacSymbol {
+    bool valid, error;
+    uint8_t data;
+};
+struct MacOutputs {
+    bool clk, crs[8];
+    MacSymbol rx[8];
+};
+static_assert(sizeof(MacOutputs) == MACS_SIZE);
 static_assert(sizeof(Inputs) == INPUTS_SIZE && sizeof(Outputs) == OUTPUTS_SIZE);
 
 struct Model {
@@ -57,4 +66,9 @@ EXPORT void slotbar_step(Model *model, const Inputs *in, Outputs *out) {
     out->bus_ready = top.bus_ready;
     out->bus_read_data = top.bus_read_data;
     PORT_OUTPUTS
+}
+
+EXPORT void slotbar_meet_macs(Model *model, const MacSymbol *in, MacOutputs *out) {
+    [[maybe_unused]] Vslotbar_switch &top = model->top;
+    MAC_PINS
 }

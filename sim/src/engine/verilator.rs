@@ -2,7 +2,7 @@
 
 use super::{Engine, compile};
 use libloading::Library;
-use slotbar_hdl::{Hardware, Image, Inputs, Outputs};
+use slotbar_hdl::{Hardware, Image, Inputs, MacInputs, MacOutputs, Outputs};
 use slotbar_tools::Error;
 use std::ffi::c_void;
 use std::io;
@@ -14,6 +14,7 @@ struct Functions {
     open: unsafe extern "C" fn() -> *mut c_void,
     close: unsafe extern "C" fn(*mut c_void),
     step: unsafe extern "C" fn(*mut c_void, &Inputs, &mut Outputs),
+    meet_macs: unsafe extern "C" fn(*mut c_void, &MacInputs, &mut MacOutputs),
 }
 
 type Loaded = (Hardware, Option<Image>, bool, Functions);
@@ -31,6 +32,7 @@ fn load(hardware: &Hardware, image: Option<&Image>, shaken: bool) -> Result<Func
             open: *library.get(b"slotbar_open")?,
             close: *library.get(b"slotbar_close")?,
             step: *library.get(b"slotbar_step")?,
+            meet_macs: *library.get(b"slotbar_meet_macs")?,
         })
     };
     functions().map_err(|cause: libloading::Error| {
@@ -75,6 +77,13 @@ impl Engine for Model {
         let mut outputs = Outputs::default();
         // SAFETY: the instance is live, and the shim checks the structures' sizes as it compiles.
         unsafe { (self.functions.step)(self.instance, inputs, &mut outputs) };
+        outputs
+    }
+
+    fn meet_macs(&mut self, inputs: &MacInputs) -> MacOutputs {
+        let mut outputs = MacOutputs::default();
+        // SAFETY: as for `step`.
+        unsafe { (self.functions.meet_macs)(self.instance, inputs, &mut outputs) };
         outputs
     }
 }

@@ -2,8 +2,10 @@
 //! start of the first cycle, or for a follower from its loading, and a symbol's time is that of the edge that samples it.
 
 use crate::frames::{self, Random, Symbol};
+use crate::macs::Macs;
 use slotbar_hdl::{
-    Counter, Hardware, Image, Inputs, Outputs, PortKind, Register, Schedule, Size, WindowFault,
+    Counter, Feature, Hardware, Image, Inputs, Outputs, PortKind, Register, Schedule, Size,
+    WindowFault,
 };
 use slotbar_sim::engine::{self, Engine, EngineKind};
 use std::collections::VecDeque;
@@ -12,6 +14,27 @@ pub const KINDS: [PortKind; 3] = [PortKind::RmiiShared, PortKind::Rmii, PortKind
 
 pub fn four_ports(kind: PortKind) -> Hardware {
     Hardware::new(4, kind, Size::Ecp5).unwrap()
+}
+
+/// The same switch with every option that goes with a green switch of its own.
+pub fn with_options(hardware: Hardware) -> Hardware {
+    let features = [
+        Feature::Fragmentation,
+        Feature::Polling,
+        Feature::Priorities,
+    ];
+    features
+        .into_iter()
+        .try_fold(hardware, Hardware::with)
+        .unwrap()
+}
+
+pub fn crossbar_only(kind: PortKind) -> Hardware {
+    let features = [Feature::CrossbarOnly, Feature::Polling];
+    features
+        .into_iter()
+        .try_fold(four_ports(kind), Hardware::with)
+        .unwrap()
 }
 
 pub fn small() -> Hardware {
@@ -41,6 +64,8 @@ pub struct Seen {
     /// Whole bytes only.
     pub bytes: Vec<u8>,
     pub tx_er: bool,
+    /// Every symbol, from the first of the preamble.
+    pub symbols: Vec<u8>,
     past_sfd: bool,
     partial: u8,
     partial_bits: usize,
@@ -82,6 +107,7 @@ pub struct Bench {
     pub inputs: Inputs,
     pub outputs: Outputs,
     pub ports: Vec<Port>,
+    pub macs: Option<Macs>,
     pub cycle_starts_ns: Vec<f64>,
     pub now_ns: f64,
     clocks: Vec<Clock>,
@@ -133,6 +159,7 @@ impl Bench {
             inputs: Inputs::default(),
             outputs: Outputs::default(),
             ports: (0..hardware.ports()).map(|_| Port::default()).collect(),
+            macs: hardware.has(Feature::CrossbarOnly).then(Macs::default),
             cycle_starts_ns: Vec::new(),
             now_ns: 0.0,
             clocks: clocks.collect(),
@@ -189,6 +216,9 @@ impl Bench {
             };
             if role == Role::Core {
                 self.inputs.clk = high;
+                if let Some(macs) = self.macs.as_mut().filter(|_| !high) {
+                    macs.meet(&mut *self.engine, self.now_ns);
+                }
             }
             for p in ports {
                 if role != Role::Transmit(p) {
@@ -254,6 +284,7 @@ impl Bench {
             ..Seen::default()
         });
         seen.tx_er |= pins.tx_er;
+        seen.symbols.push(pins.txd);
         if !seen.past_sfd {
             seen.preamble_bits += bits;
             seen.past_sfd = pins.txd != 0x55 >> (8 - bits);

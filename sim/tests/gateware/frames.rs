@@ -70,12 +70,21 @@ pub fn plain(data: u8) -> Symbol {
 
 /// A frame behind a whole preamble.
 pub fn symbols(kind: PortKind, frame: &[u8]) -> Vec<Symbol> {
-    let bits = symbol_bits(kind);
-    let bytes = [0x55; 7].iter().chain(&[0xD5]).chain(frame);
-    let parts = |byte: u8| (0..8 / bits).map(move |i| (byte >> (i * bits)) & ((1 << bits) - 1));
-    let mut symbols: Vec<_> = bytes.copied().flat_map(parts).map(plain).collect();
-    symbols[64 / bits - 1].sfd = true;
+    let mut symbols = symbols_of(kind, &[&[0x55; 7][..], &[0xD5], frame].concat());
+    symbols[64 / symbol_bits(kind) - 1].sfd = true;
     symbols
+}
+
+pub fn symbols_of(kind: PortKind, bytes: &[u8]) -> Vec<Symbol> {
+    let bits = symbol_bits(kind);
+    let parts = |byte: u8| (0..8 / bits).map(move |i| (byte >> (i * bits)) & ((1 << bits) - 1));
+    bytes.iter().copied().flat_map(parts).map(plain).collect()
+}
+
+pub fn bytes_of(kind: PortKind, symbols: &[u8]) -> Vec<u8> {
+    let bits = symbol_bits(kind);
+    let byte = |parts: &[u8]| parts.iter().rfold(0, |byte, part| byte << bits | part);
+    symbols.chunks_exact(8 / bits).map(byte).collect()
 }
 
 /// So many bit times of silence.

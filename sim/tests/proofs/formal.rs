@@ -1,10 +1,22 @@
 //! The proofs, whose properties stand beside their blocks in `hdl/src`.
 
 use crate::sby::{Method, Proof};
-use slotbar_hdl::{Hardware, PortKind, Size};
+use slotbar_hdl::{Feature, Hardware, PortKind, Size};
 
 fn four_ports(kind: PortKind) -> Hardware {
     Hardware::new(4, kind, Size::Ecp5).unwrap()
+}
+
+fn with_options(kind: PortKind) -> Hardware {
+    let features = [
+        Feature::Fragmentation,
+        Feature::Polling,
+        Feature::Priorities,
+    ];
+    features
+        .into_iter()
+        .try_fold(four_ports(kind), Hardware::with)
+        .unwrap()
 }
 
 fn bits(kind: PortKind) -> String {
@@ -17,7 +29,10 @@ fn bits(kind: PortKind) -> String {
 }
 
 fn prove_egress(top: &str, sabotage: [&str; 2]) {
-    for kind in [PortKind::RmiiShared, PortKind::Rmii, PortKind::Mii] {
+    let plain = [PortKind::RmiiShared, PortKind::Rmii, PortKind::Mii].map(four_ports);
+    // Of the options, only fragmentation changes an egress.
+    for hardware in plain.into_iter().chain([with_options(PortKind::Rmii)]) {
+        let kind = hardware.kind();
         let proof = Proof {
             file: "port/egress.sv",
             top,
@@ -28,7 +43,7 @@ fn prove_egress(top: &str, sabotage: [&str; 2]) {
             several_clocks: false,
             sabotage: (kind == PortKind::Mii).then_some(sabotage),
         };
-        proof.run(&four_ports(kind));
+        proof.run(&hardware);
     }
 }
 
@@ -89,9 +104,17 @@ fn a_ring_neither_overruns_nor_repeats_out_of_the_core() {
 
 #[test]
 fn a_queue_neither_overruns_nor_repeats() {
-    for (size, defines) in [
-        (Size::Hx8k, "-DDEPTH=32 -DSHARED=24 -DCELLS=128"),
-        (Size::Ecp5, "-DDEPTH=512 -DSHARED=920 -DCELLS=1024"),
+    let small = Hardware::new(4, PortKind::Rmii, Size::Hx8k).unwrap();
+    for (hardware, defines) in [
+        (small, "-DDEPTH=32 -DSHARED=24 -DCELLS=128"),
+        (
+            four_ports(PortKind::Rmii),
+            "-DDEPTH=512 -DSHARED=920 -DCELLS=1024",
+        ),
+        (
+            with_options(PortKind::Rmii),
+            "-DDEPTH=256 -DSHARED=408 -DCELLS=1024",
+        ),
     ] {
         let proof = Proof {
             file: "green/queues.sv",
@@ -101,9 +124,9 @@ fn a_queue_neither_overruns_nor_repeats() {
             defines: defines.into(),
             method: Method::Induction(4),
             several_clocks: false,
-            sabotage: (size == Size::Hx8k).then_some(["popped$q + 32'h1", "popped$q"]),
+            sabotage: (hardware == small).then_some(["popped$q + 32'h1", "popped$q"]),
         };
-        proof.run(&Hardware::new(4, PortKind::Rmii, size).unwrap());
+        proof.run(&hardware);
     }
 }
 

@@ -118,10 +118,11 @@ blocks.v\nbroken.v\nproperties.sv\ncovers.sv\nedges.v\n"
             return;
         }
         let folder = crate::folder(&format!(
-            "{}-{:?}-{:?}",
+            "{}-{:?}-{:?}-{}",
             self.top,
             hardware.kind(),
-            hardware.size()
+            hardware.size(),
+            hardware.features().len()
         ));
         let verilog = slotbar_hdl::verilog(hardware, None);
         let wanted = |module: &&str| {

@@ -1,7 +1,7 @@
 //! Checks of the whole netlist: where clocks cross, and what a window can depend on.
 
 use crate::netlist::{Netlist, Register};
-use slotbar_hdl::{Hardware, PortKind, Size};
+use slotbar_hdl::{Feature, Hardware, PortKind, Size};
 use std::collections::BTreeSet;
 
 /// The clock of a pin's signal. Those with none may change at any time.
@@ -116,21 +116,30 @@ fn influences<'a>(netlist: &'a Netlist, target: &str) -> BTreeSet<&'a str> {
 }
 
 fn check(hardware: Hardware) {
-    let name = format!("netlist-{:?}-{}", hardware.kind(), hardware.ports());
+    let name = format!(
+        "netlist-{:?}-{}-{}",
+        hardware.kind(),
+        hardware.ports(),
+        hardware.features().len()
+    );
     let netlist = Netlist::read(&name, &slotbar_hdl::verilog(&hardware, None));
     let (faults, sound) = crossings(&netlist, hardware.kind());
     assert_eq!(faults, BTreeSet::new());
     assert!(sound > 100 * hardware.phys(), "{sound}");
 
-    // A deframer is no part of this: it reads the red frame's own destination.
+    // A deframer is no part of this: it reads the red frame's own destination. Nor is the sorter before
+    // it, which holds a frame back only if that follows an mPacket by less than any legal gap.
+    let reads_frames = [".deframer", ".sorter.", ".joiner."];
     let is_green = |name: &&str| {
         let green = [
             "core.bridge.",
+            "core.passage.",
             "core.packers$",
             "core.egresses$",
             "core.timetable.guard.",
         ];
-        green.iter().any(|path| name.starts_with(path)) && !name.contains(".deframers$")
+        green.iter().any(|path| name.starts_with(path))
+            && !reads_frames.iter().any(|part| name.contains(part))
     };
     for target in [
         "core.egresses$1.order_here.",
@@ -144,7 +153,7 @@ fn check(hardware: Hardware) {
     assert!(
         influences(&netlist, "core.packers$1.")
             .iter()
-            .any(|name| name.contains(".queues."))
+            .any(|name| name.contains(".queues.") || name.contains(".from_macs$"))
     );
 }
 
@@ -161,6 +170,24 @@ fn clocks_cross_only_by_the_contract_and_no_gate_depends_on_green_on_rmii() {
             .unwrap()
             .tester(),
     );
+}
+
+#[test]
+fn nor_do_the_options_change_that() {
+    use Feature::*;
+    for features in [
+        &[Fragmentation, Polling, Priorities][..],
+        &[CrossbarOnly, Polling],
+    ] {
+        let plain = Hardware::new(2, PortKind::Rmii, Size::Hx8k).unwrap();
+        check(
+            features
+                .iter()
+                .copied()
+                .try_fold(plain, Hardware::with)
+                .unwrap(),
+        );
+    }
 }
 
 #[test]

@@ -1,0 +1,198 @@
+//! One port's way out of the buffer. Core clock.
+//!
+//! It has a fetcher for each of the port's queues, of which one reads at a time. The frame leaves
+//! through the serialiser, or as mPackets through the splitter.
+
+use super::cells::CellRequest;
+use super::chooser::Chooser;
+use super::fetcher::Fetcher;
+use super::serialiser::Serialiser;
+use super::{Descriptor, Offer};
+use crate::fragments::Splitter;
+use crate::hardware::{Feature, Hardware};
+use crate::parts::{Optional, Symbol, Word, build, several};
+use crate::time::Clearance;
+use rust_hdl::prelude::*;
+
+/// What a queue tells its fetcher.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Supply {
+    pub front: Descriptor,
+    pub given: Bit,
+    pub stale: Bit,
+}
+
+/// What has happened. Each field is high for one clock.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Departure {
+    pub sent: Bit,
+    pub flushed: Bit,
+    pub continued: Bit,
+}
+
+#[derive(LogicBlock)]
+pub(super) struct Outlet {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub link: Signal<In, Bit>,
+    /// The port sends mPackets.
+    pub splits: Signal<In, Bit>,
+    pub bulk: Signal<In, Supply>,
+    pub high: Signal<In, Supply>,
+    pub wants_bulk: Signal<Out, Bit>,
+    pub wants_high: Signal<Out, Bit>,
+    /// The frame in hand is from the high queue.
+    pub is_high: Signal<Out, Bit>,
+    /// These are a fetcher's.
+    pub turn: Signal<In, Bit>,
+    pub address: Signal<Out, Bits<15>>,
+    pub data: Signal<In, Bits<16>>,
+    pub request: Signal<Out, CellRequest>,
+    pub followed: Signal<In, Bit>,
+    pub next_cell: Signal<In, Bits<10>>,
+    pub offer: Signal<Out, Offer>,
+    pub clearance: Signal<In, Clearance>,
+    /// A message of the synchronisation waits, so no packet may start.
+    pub claimed: Signal<In, Bit>,
+    pub silent: Signal<Out, Bit>,
+    pub dibit: Signal<Out, Symbol>,
+    pub departure: Signal<Out, Departure>,
+    fetchers: Vec<Fetcher>,
+    chooser: Optional<Chooser>,
+    serialiser: Serialiser,
+    splitter: Optional<Splitter>,
+    takes_high: Signal<Local, Bit>,
+    frame: Signal<Local, Offer>,
+    other: Signal<Local, Offer>,
+    offered: Signal<Local, Bit>,
+    hopeless: Signal<Local, Bit>,
+    cleared: Signal<Local, Bit>,
+    word: Signal<Local, Word>,
+    odd: Signal<Local, Bit>,
+    place: Signal<Local, Bits<15>>,
+    asked: Signal<Local, CellRequest>,
+    go: Signal<Local, Bit>,
+    reads: Signal<Local, Bit>,
+    idle: Signal<Local, Bit>,
+    quiet: Signal<Local, Bit>,
+    sending: Signal<Local, Symbol>,
+    events: Signal<Local, Departure>,
+    hungry: Signal<Local, Bit>,
+}
+
+impl Outlet {
+    pub fn new(hardware: &Hardware) -> Self {
+        let chooses = hardware.has(Feature::Priorities);
+        build!(fetchers: several(hardware.queues()), chooser: Optional::new(chooses, Chooser::default),
+            splitter: Optional::new(hardware.has(Feature::Fragmentation), Splitter::default);
+            clock, reset, link, splits, bulk, high, wants_bulk, wants_high, is_high, turn, address, data, request,
+            followed, next_cell, offer, clearance, claimed, silent, dibit, departure, serialiser, takes_high,
+            frame, other, offered, hopeless, cleared, word, odd, place, asked, go, reads, idle, quiet, sending,
+            events, hungry)
+    }
+}
+
+impl Logic for Outlet {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, serialiser);
+        // Which frame.
+        self.takes_high.next = false;
+        self.hungry.next = false;
+        self.frame.next = self.fetchers[0].offer.val();
+        self.other.next = self.frame.val();
+        self.offered.next = self.frame.val().valid;
+        self.hopeless.next = self.clearance.val().hopeless || self.bulk.val().stale;
+        self.word.next = self.fetchers[0].word.val();
+        self.odd.next = self.fetchers[0].odd.val();
+        self.place.next = self.fetchers[0].address.val();
+        self.asked.next = self.fetchers[0].request.val();
+        for _once in 0..self.chooser.count() {
+            self.other.next = self.fetchers[1].offer.val();
+            self.chooser.clock.next = self.clock.val();
+            self.chooser.bulk_waits.next = self.frame.val().valid;
+            self.chooser.high_waits.next = self.other.val().valid;
+            self.takes_high.next = self.chooser.high.val();
+            self.hungry.next = self.fetchers[1].wants.val();
+            if self.takes_high.val() {
+                self.frame.next = self.other.val();
+                self.hopeless.next = self.clearance.val().hopeless || self.high.val().stale;
+                self.word.next = self.fetchers[1].word.val();
+                self.odd.next = self.fetchers[1].odd.val();
+                self.place.next = self.fetchers[1].address.val();
+                self.asked.next = self.fetchers[1].request.val();
+            }
+            self.offered.next = self.frame.val().valid && self.chooser.settled.val();
+        }
+
+        // Which way.
+        self.cleared.next = self.clearance.val().go && !self.claimed.val();
+        self.go.next = self.serialiser.go.val();
+        self.reads.next = self.turn.val();
+        self.idle.next = self.serialiser.idle.val();
+        self.quiet.next = self.serialiser.silent.val();
+        self.sending.next = self.serialiser.dibit.val();
+        self.events.next.sent = self.serialiser.sent.val();
+        self.events.next.flushed = self.serialiser.flushed.val();
+        self.events.next.continued = false;
+        for _once in 0..self.splitter.count() {
+            self.splitter.clock.next = self.clock.val();
+            self.splitter.reset.next = self.reset.val();
+            self.splitter.enable.next = self.splits.val();
+            self.splitter.link.next = self.link.val();
+            self.splitter.frame.next = self.frame.val();
+            self.splitter.offered.next = self.offered.val() && self.idle.val();
+            self.splitter.cleared.next = self.cleared.val();
+            self.splitter.fits.next = self.clearance.val().fits;
+            self.splitter.hopeless.next = self.hopeless.val();
+            self.splitter.word.next = self.word.val();
+            self.frame.next = self.splitter.offer.val();
+            self.offered.next = self.splitter.declined.val();
+            self.go.next = self.go.val() || self.splitter.go.val();
+            self.reads.next =
+                self.turn.val() && !(self.splitter.full.val() && (self.place.val() & 31) == 0);
+            self.idle.next = self.idle.val() && self.splitter.idle.val();
+            self.quiet.next = self.quiet.val() && self.splitter.silent.val();
+            if !self.sending.val().valid && !self.sending.val().error {
+                self.sending.next = self.splitter.dibit.val();
+            }
+            self.events.next.sent = self.serialiser.sent.val() || self.splitter.sent.val();
+            self.events.next.flushed = self.serialiser.flushed.val() || self.splitter.flushed.val();
+            self.events.next.continued = self.splitter.continued.val();
+        }
+        self.serialiser.reset.next = self.reset.val();
+        self.serialiser.link.next = self.link.val();
+        self.serialiser.offered.next = self.offered.val();
+        self.serialiser.cleared.next = self.cleared.val();
+        self.serialiser.hopeless.next = self.hopeless.val();
+        self.serialiser.word.next = self.word.val();
+        self.serialiser.odd.next = self.odd.val();
+
+        for i in 0..self.fetchers.len() {
+            self.fetchers[i].clock.next = self.clock.val();
+            self.fetchers[i].reset.next = self.reset.val();
+            self.fetchers[i].turn.next = self.reads.val();
+            self.fetchers[i].data.next = self.data.val();
+            self.fetchers[i].followed.next = self.followed.val();
+            self.fetchers[i].next_cell.next = self.next_cell.val();
+        }
+        self.fetchers[0].front.next = self.bulk.val().front;
+        self.fetchers[0].given.next = self.bulk.val().given;
+        self.fetchers[0].go.next = self.go.val() && !self.takes_high.val();
+        for _once in 0..self.chooser.count() {
+            self.fetchers[1].front.next = self.high.val().front;
+            self.fetchers[1].given.next = self.high.val().given;
+            self.fetchers[1].go.next = self.go.val() && self.takes_high.val();
+            self.chooser.idle.next = self.idle.val() && !self.asked.val().valid;
+        }
+        self.wants_bulk.next = self.fetchers[0].wants.val();
+        self.wants_high.next = self.hungry.val();
+        self.is_high.next = self.takes_high.val();
+        self.address.next = self.place.val();
+        self.request.next = self.asked.val();
+        self.offer.next = self.frame.val();
+        self.silent.next = self.quiet.val();
+        self.dibit.next = self.sending.val();
+        self.departure.next = self.events.val();
+    }
+}
