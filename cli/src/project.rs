@@ -148,4 +148,11 @@ impl Project {
         print::warnings(image.warnings());
         Ok((hardware, image))
     }
+
+    /// What that switch is to be loaded with, on a board that was `built` so.
+    pub fn image(&self, name: Option<&str>, built: &Hardware) -> Result<Image, Failure> {
+        let image = slotbar_sim::image_for(&self.network, &self.plan, self.switch(name)?, built)?;
+        print::warnings(image.warnings());
+        Ok(image)
+    }
 }

@@ -1,6 +1,6 @@
 //! What the senders need of a plan: their send times as CSV, and `tc` lines for a Linux device.
 
-use crate::network::{Network, NodeId};
+use crate::network::{DeviceKind, Network, NodeId};
 use crate::result::Plan;
 use crate::units::Nanos;
 use std::io;
@@ -58,6 +58,14 @@ fn openings(
     device: NodeId,
 ) -> Result<(Vec<(i64, i64)>, i64), String> {
     let name = &network.node(device).name;
+    if network
+        .device(device)
+        .is_some_and(|device| device.kind == DeviceKind::Polled)
+    {
+        return Err(format!(
+            "{name} is a polled device, which has no clock to send by"
+        ));
+    }
     let own = || {
         network
             .streams

@@ -78,6 +78,8 @@ pub enum WireFault {
     ReceiveError,
     /// One of its bits is wrong.
     BadFcs,
+    /// It never arrives.
+    Lost,
 }
 
 /// What befalls a port.

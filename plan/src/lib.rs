@@ -22,12 +22,14 @@ pub use checker::check;
 pub use error::{PlanError, Verdict};
 pub use file::FileError;
 pub use network::{
-    Device, DeviceKind, End, Interface, Link, Network, Node, NodeId, Role, Slotbar, Stream,
-    Traffic, TrafficSource,
+    Device, DeviceKind, End, Interface, Link, Network, Node, NodeId, OutsideMac, Polled, Role,
+    Slotbar, Stream, Traffic, TrafficSource,
 };
 pub use options::{Earlier, Method, Options};
 pub use phy::{Phy, Range};
-pub use result::{Changes, Plan, PortPlan, Reservation, StreamPlan, SwitchPlan, Window, WirePlan};
+pub use result::{
+    Changes, Plan, PollPlan, PortPlan, Reservation, StreamPlan, SwitchPlan, Window, WirePlan,
+};
 pub use schedule::{plan, plan_with};
 pub use switch_timing::{SYNC_MESSAGE_BYTES, SwitchTiming};
 pub use units::{Mac, Nanos};

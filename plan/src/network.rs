@@ -20,7 +20,7 @@ pub struct Network {
     pub green_share: f64,
     /// The ordinary frame that must fit between the streams on each wire, if any.
     pub green_bytes: Option<u32>,
-    /// How early or late a sender may be.
+    /// How early or late a sender may be. A polled device with much jitter can raise the file's.
     pub margin: Nanos,
     /// The slotbar switch or IRT device whose time the network keeps. A slotbar switch that no
     /// cables join to it follows the first one that it is joined to. None without a slotbar switch.
@@ -77,6 +77,24 @@ pub struct Slotbar {
     pub interface: Interface,
     /// Those PHYs.
     pub phy: Phy,
+    /// Whether it is built with fragmentation. With none, it is if one of its cables needs that.
+    pub fragmentation: Option<bool>,
+    /// It is built with polling even if it has nobody to poll.
+    pub polling: bool,
+    /// If it is built with priorities: the least VLAN priority that takes the high queue.
+    pub high_priority: Option<u8>,
+    /// If it is built as a crossbar only: the MACs that it stands in front of.
+    pub outside: Option<OutsideMac>,
+}
+
+/// How the MACs behind a crossbar-only switch take CRS.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OutsideMac {
+    /// They defer to it, as in half duplex.
+    Defers,
+    /// They ignore it.
+    Ignores,
 }
 
 /// How the ports of a slotbar switch meet their PHYs.
@@ -98,6 +116,10 @@ pub struct Device {
     pub kind: DeviceKind,
     /// Its address: the one in the file, or else one that is made up for it.
     pub mac: Mac,
+    /// If it is polled: the time from a poll's last bit to its answer's first.
+    pub response: Nanos,
+    /// How much sooner or later that answer may start.
+    pub response_jitter: Nanos,
 }
 
 /// What a device knows of the schedule.
@@ -154,6 +176,18 @@ pub struct Stream {
     /// The streams that must have arrived before it is sent in its period, by their places in
     /// [`Network::streams`]. Their periods divide its own, and they form no circle.
     pub after: Vec<usize>,
+    /// How it is asked for, if its sender is a polled device.
+    pub polled: Option<Polled>,
+}
+
+/// Who asks for a stream, and by what number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Polled {
+    /// The port of the slotbar switch that its sender is cabled to, or else the central poller's.
+    pub by: End,
+    /// Unique among its sender's streams.
+    pub number: u16,
 }
 
 /// Ordinary frames from one device.
@@ -168,6 +202,8 @@ pub struct Traffic {
     pub load: Option<f64>,
     /// Where the frames come from.
     pub source: TrafficSource,
+    /// The priority in their VLAN tag, if generated frames are to have one.
+    pub priority: Option<u8>,
 }
 
 /// Where ordinary frames come from.
@@ -206,6 +242,14 @@ impl Network {
     pub fn device(&self, id: NodeId) -> Option<&Device> {
         match &self.node(id).role {
             Role::Device(device) => Some(device),
+            _ => None,
+        }
+    }
+
+    /// The settings of a node that is a slotbar switch.
+    pub fn slotbar(&self, id: NodeId) -> Option<&Slotbar> {
+        match &self.node(id).role {
+            Role::Slotbar(slotbar) => Some(slotbar),
             _ => None,
         }
     }

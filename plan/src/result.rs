@@ -64,9 +64,25 @@ pub struct StreamPlan {
     pub jitter: Nanos,
     /// The best of IAONA's real-time classes 1 to 4 that its latency and jitter meet, or 0.
     pub iaona_class: u8,
-    /// The wires that it holds.
+    /// Its poll, if its sender is a polled device.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub poll: Option<PollPlan>,
+    /// The wires that it and its poll hold.
     #[serde(skip)]
     pub reservations: Vec<Reservation>,
+}
+
+/// The poll that a stream's frame answers.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PollPlan {
+    /// The switch's port that sends it, such as `sw1:2`, or the central poller.
+    pub by: String,
+    /// The number by which it names the stream.
+    pub number: u16,
+    /// When its first bit is at that switch's pins, or enters that poller's cable.
+    #[serde(rename = "send_ns")]
+    pub send: Nanos,
 }
 
 /// A stream's hold on one end of a cable. Times count from the start of its period.
@@ -95,6 +111,8 @@ pub struct SwitchPlan {
     /// How far its table can be from the master's time. Every window allows for this.
     #[serde(rename = "sync_error_ns")]
     pub sync_error: Nanos,
+    /// Its build options, of `fragmentation`, `polling`, `priorities` and `crossbar_only`.
+    pub options: Vec<&'static str>,
     /// One for each stream that crosses it, in the order of their arrival.
     pub windows: Vec<Window>,
     /// What the windows leave of each port.
@@ -135,12 +153,16 @@ pub struct Window {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct PortPlan {
-    /// Its windows, with each repetition in the switch's common period counted.
+    /// Its windows and polls, with each repetition in the switch's common period counted.
     pub table_entries: u64,
     /// The share of its time that is not reserved.
     pub green_share: f64,
-    /// The longest ordinary frame that fits between its windows, or 0 if none does.
+    /// The longest ordinary frame that passes between its windows, or 0 if none does.
     pub largest_green_bytes: u32,
+    /// The longest that does so in one piece.
+    pub largest_whole_bytes: u32,
+    /// Its cable carries green frames as mPackets.
+    pub fragments: bool,
     /// The time after which its windows repeat.
     #[serde(skip)]
     pub period: Nanos,
@@ -161,8 +183,10 @@ pub struct WirePlan {
     pub name: String,
     /// The share of its time that is not reserved.
     pub green_share: f64,
-    /// The longest ordinary frame that fits between its streams, or 0 if none does.
+    /// The longest ordinary frame that passes between its streams, or 0 if none does.
     pub largest_green_bytes: u32,
+    /// It carries green frames as mPackets.
+    pub fragments: bool,
 }
 
 /// How a plan differs from the one that it keeps, by the streams' names.

@@ -17,7 +17,22 @@ pub struct SwitchTiming {
     pub tail: Nanos,
     /// How much longer than a green frame and its gap the time between two windows must be.
     pub guard: Nanos,
+    /// How much earlier or later than planned a poll can leave.
+    pub poll_jitter: Nanos,
+    /// How long its egress is reserved before a poll, and after the poll and its gap.
+    pub poll_clearance: Nanos,
 }
+
+/// How much more tolerance than the margin a polled stream can have. The table allows 1260 ns, of
+/// which the sync errors and the jitter on the way take a part.
+pub(crate) const TOLERANCE_SPREAD: Nanos = Nanos(800);
+
+/// A frame of this length cannot be split, so it must fit a gap whole.
+pub(crate) const UNSPLITTABLE_BYTES: u32 = 123;
+
+/// How many byte times more a gap needs at a crossbar-only switch: CRS rises 28 before the last start
+/// of a frame, and must have been low for the MAC's gap of 12, and 2 more.
+pub(crate) const DEFERRAL_BYTES: u32 = 42;
 
 /// A window's tolerance is the margin and a whole number of these.
 pub(crate) const TOLERANCE_STEP: Nanos = Nanos(20);
@@ -46,6 +61,8 @@ impl SwitchTiming {
             lead: Nanos(40),
             tail: Nanos(tail),
             guard: Nanos(560),
+            poll_jitter: Nanos(50),
+            poll_clearance: Nanos(200),
         }
     }
 }

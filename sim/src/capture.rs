@@ -159,7 +159,8 @@ mod tests {
     fn samples() -> [Vec<u8>; 2] {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("sample.pcapng");
-        let mut recorder = PcapRecorder::create(&path, ["a".to_owned()].into_iter()).unwrap();
+        let mut recorder =
+            PcapRecorder::create(&path, [("a".to_owned(), false)].into_iter()).unwrap();
         let mut writer = pcap_file::pcap::PcapWriter::new(Vec::new()).unwrap();
         for length in [20, 60] {
             let bytes = vec![7; length];

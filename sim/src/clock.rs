@@ -30,6 +30,11 @@ pub(crate) fn nanos(time: Femtos) -> Nanos {
     Nanos((time + NS / 2).div_euclid(NS))
 }
 
+/// The first time from `earliest` on that is a whole number of periods away from `time`.
+pub(crate) fn first_from(earliest: Nanos, time: Nanos, period: Nanos) -> Nanos {
+    earliest + Nanos((time - earliest).0.rem_euclid(period.0))
+}
+
 /// A clock, as its next rising edge and its period.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Oscillator {

@@ -1,32 +1,89 @@
 //! The one step from a plan to the settings of one switch's gateware.
 
 use crate::{Error, addresses};
-use slotbar_hdl::{Hardware, Image, PortKind, Schedule, Size, Window};
+use slotbar_hdl::{Feature, Hardware, Image, Poll, PortKind, Schedule, Size, Window};
 use slotbar_plan::{
-    DeviceKind, End, Interface, Nanos, Network, Plan, Range, Role, SYNC_MESSAGE_BYTES, SwitchPlan,
-    SwitchTiming,
+    DeviceKind, End, Interface, Nanos, Network, Plan, Range, SYNC_MESSAGE_BYTES, Slotbar,
+    SwitchPlan, SwitchTiming,
 };
 use std::collections::HashMap;
 
+fn settings<'a>(network: &'a Network, switch: &SwitchPlan) -> Result<&'a Slotbar, Error> {
+    let refusal = || Error::Unsupported(format!("{} is no slotbar switch", switch.name));
+    network.slotbar(switch.node).ok_or_else(refusal)
+}
+
+fn gateware_error(switch: &SwitchPlan) -> impl FnOnce(slotbar_hdl::Error) -> Error {
+    |cause| Error::Gateware {
+        switch: switch.name.clone(),
+        cause,
+    }
+}
+
+fn hardware(
+    slotbar: &Slotbar,
+    ports: usize,
+    size: Size,
+    features: &[Feature],
+) -> Result<Hardware, slotbar_hdl::Error> {
+    let kind = match slotbar.interface {
+        Interface::RmiiShared => PortKind::RmiiShared,
+        Interface::Rmii => PortKind::Rmii,
+        Interface::Mii => PortKind::Mii,
+    };
+    let plain = Hardware::new(ports, kind, size)?;
+    features
+        .iter()
+        .try_fold(plain, |hardware, &feature| hardware.with(feature))
+}
+
 /// The hardware of a planned switch with memories of `size`, and what to load into it.
+///
+/// The chips with the small memories may have no room for fragmentation, so they get it only if the
+/// network file insists.
 pub fn configure(
     network: &Network,
     plan: &Plan,
     switch: &SwitchPlan,
     size: Size,
 ) -> Result<(Hardware, Image), Error> {
-    let node = network.node(switch.node);
-    let Role::Slotbar(slotbar) = &node.role else {
-        return Err(Error::Unsupported(format!(
-            "{} is no slotbar switch",
-            node.name
-        )));
-    };
-    let kind = match slotbar.interface {
-        Interface::RmiiShared => PortKind::RmiiShared,
-        Interface::Rmii => PortKind::Rmii,
-        Interface::Mii => PortKind::Mii,
-    };
+    let slotbar = settings(network, switch)?;
+    let may_fragment = size == Size::Ecp5 || slotbar.fragmentation.is_some();
+    let mut features = Feature::ALL.to_vec();
+    features.retain(|&feature| {
+        switch.options.contains(&feature.name())
+            && (may_fragment || feature != Feature::Fragmentation)
+    });
+    let hardware =
+        hardware(slotbar, switch.ports.len(), size, &features).map_err(gateware_error(switch))?;
+    Ok((hardware, image_for(network, plan, switch, &hardware)?))
+}
+
+/// What to load into a planned switch that has been built with the memories and options of `built`.
+pub fn image_for(
+    network: &Network,
+    plan: &Plan,
+    switch: &SwitchPlan,
+    built: &Hardware,
+) -> Result<Image, Error> {
+    let slotbar = settings(network, switch)?;
+    for feature in [Feature::Priorities, Feature::CrossbarOnly] {
+        let (planned, has) = (switch.options.contains(&feature.name()), built.has(feature));
+        if planned != has && (planned || feature == Feature::CrossbarOnly) {
+            return Err(Error::Unsupported(format!(
+                "the network file gives {} {} = {planned}, but its board was built otherwise; change the \
+                 file, or build and flash a new bitstream",
+                switch.name,
+                feature.name()
+            )));
+        }
+    }
+    hardware(slotbar, switch.ports.len(), built.size(), &built.features())
+        .and_then(|hardware| Image::new(&hardware, &schedule(network, plan, switch, slotbar)))
+        .map_err(gateware_error(switch))
+}
+
+fn schedule(network: &Network, plan: &Plan, switch: &SwitchPlan, slotbar: &Slotbar) -> Schedule {
     let mut schedule = Schedule::new(plan.cycle.0 as u64);
     schedule.margin_ns = Some(network.margin.0 as u64);
     let destinations: HashMap<_, _> = network
@@ -50,6 +107,21 @@ pub fn configure(
             .map(|mac| mac.0);
         schedule.windows.push(encoded);
     }
+    for (index, (stream, planned)) in network.streams.iter().zip(&plan.streams).enumerate() {
+        if let Some((polled, poll)) = stream.polled.zip(planned.poll.as_ref())
+            && polled.by.node == switch.node
+        {
+            let (leave_ns, to) = (poll.send.0 as u64, addresses::of_stream(network, index));
+            schedule.polls.push(Poll::new(
+                polled.by.port,
+                leave_ns,
+                stream.every,
+                polled.number,
+                to.0,
+            ));
+        }
+    }
+    schedule.high_priorities = slotbar.high_priority.map_or(0, |least| u8::MAX << least);
     let middle = |range: Range| range.min.0.midpoint(range.max.0) as u16;
     schedule.sync.address = addresses::of_switch(switch.node).0;
     schedule.sync.upstream = switch.upstream;
@@ -60,7 +132,10 @@ pub fn configure(
     for (port, planned) in switch.ports.iter().enumerate() {
         schedule
             .largest_green_bytes
-            .push(planned.largest_green_bytes);
+            .push(planned.largest_whole_bytes);
+        schedule
+            .fragment_ports
+            .extend(planned.fragments.then_some(port));
         // Red frames teach the switch nothing, and an IRT device may send no others.
         let beyond = network.beyond(End {
             node: switch.node,
@@ -92,10 +167,5 @@ pub fn configure(
             .stations
             .extend(scheduled.map(|device| (device.mac.0, port)));
     }
-    Hardware::new(node.ports.len(), kind, size)
-        .and_then(|hardware| Ok((hardware, Image::new(&hardware, &schedule)?)))
-        .map_err(|cause| Error::Gateware {
-            switch: node.name.clone(),
-            cause,
-        })
+    schedule
 }

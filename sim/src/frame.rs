@@ -7,6 +7,9 @@ use slotbar_plan::Mac;
 /// IEEE 802's first EtherType for local experiments, then a mark of our own.
 const MARK: [u8; 4] = [0x88, 0xB5, b's', b'b'];
 
+/// The EtherType of a VLAN tag.
+const TAG: [u8; 2] = [0x81, 0x00];
+
 pub(crate) const BROADCAST: Mac = Mac([0xFF; 6]);
 
 pub(crate) const FCS_BYTES: usize = 4;
@@ -45,13 +48,24 @@ pub(crate) struct Label {
 
 impl Label {
     pub fn frame(self, to: Mac, from: Mac, bytes: u32) -> Vec<u8> {
+        self.tagged_frame(to, from, bytes, None)
+    }
+
+    /// With a `priority`, the frame has a tag that holds it and names no VLAN.
+    pub fn tagged_frame(self, to: Mac, from: Mac, bytes: u32, priority: Option<u8>) -> Vec<u8> {
         let (kind, index) = match self.origin {
             Origin::Greeting => (0, 0),
             Origin::Stream(index) => (1, index),
             Origin::Traffic(index) => (2, index),
             Origin::Fault(index) => (3, index),
         };
-        let mut frame = [&to.0[..], &from.0, &MARK].concat();
+        let mut frame = [to.0, from.0].concat();
+        frame.extend(
+            priority
+                .into_iter()
+                .flat_map(|priority| [TAG[0], TAG[1], priority << 5, 0]),
+        );
+        frame.extend(MARK);
         for field in [kind, index as u64, self.number, self.sent as u64] {
             frame.extend(field.to_be_bytes());
         }
@@ -64,7 +78,16 @@ impl Label {
     }
 
     pub fn read(frame: &[u8]) -> Option<Self> {
-        let fields = frame.get(12..)?.strip_prefix(&MARK)?.as_chunks().0;
+        let tag_bytes = if frame.get(12..)?.starts_with(&TAG) {
+            4
+        } else {
+            0
+        };
+        let fields = frame
+            .get(12 + tag_bytes..)?
+            .strip_prefix(&MARK)?
+            .as_chunks()
+            .0;
         let [kind, index, number, sent] = fields.first_chunk()?.map(u64::from_be_bytes);
         let origins = [
             Origin::Greeting,

@@ -13,6 +13,7 @@ pub mod engine;
 mod foreign;
 mod frame;
 mod gptp;
+mod poll;
 mod record;
 mod report;
 mod run;
@@ -22,11 +23,11 @@ mod tally;
 mod wire;
 mod world;
 
-pub use configure::configure;
+pub use configure::{configure, image_for};
 pub use record::{FrameLog, LoggedFrame};
 pub use report::{
     CounterReport, FaultReport, FollowerReport, HopReport, ReplayReport, Report, StreamReport,
-    SyncReport, TrafficReport, WindowReport,
+    SwitchReport, SyncReport, TrafficReport, WindowReport,
 };
 pub use run::{Options, Progress, serve, simulate};
 use std::path::PathBuf;

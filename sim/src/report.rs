@@ -19,6 +19,8 @@ pub struct Report {
     pub time: Nanos,
     /// Core clocks of all switches, for each second that the run took.
     pub clocks_per_second: u64,
+    /// In the order of the network's slotbar switches.
+    pub switches: Vec<SwitchReport>,
     /// In the order of the network's streams.
     pub streams: Vec<StreamReport>,
     /// In the order of the network's traffic.
@@ -38,6 +40,16 @@ pub struct Report {
     /// The frames as they ran, if that was asked for.
     #[serde(skip)]
     pub frames: Option<FrameLog>,
+}
+
+/// One slotbar switch.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SwitchReport {
+    /// Its name.
+    pub name: String,
+    /// The build options that its gateware had.
+    pub options: Vec<&'static str>,
 }
 
 /// One stream. Latency is from first bit sent to last bit received, at the furthest listener.
@@ -109,6 +121,17 @@ pub struct TrafficReport {
     pub received: u64,
     /// The rate at which they came, counting bytes from destination address to FCS.
     pub mbit_s: f64,
+    /// The priority in their VLAN tag, if they were given one.
+    pub priority: Option<u8>,
+    /// The least time from first bit sent to last bit received, if generated frames came.
+    #[serde(rename = "latency_min_ns")]
+    pub latency_min: Option<Nanos>,
+    /// The mean.
+    #[serde(rename = "latency_mean_ns")]
+    pub latency_mean: Option<Nanos>,
+    /// The most.
+    #[serde(rename = "latency_max_ns")]
+    pub latency_max: Option<Nanos>,
     /// What was done with the capture, if they are from one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub replay: Option<ReplayReport>,

@@ -31,6 +31,9 @@ struct Arrivals {
     first: Femtos,
     /// The bytes that came within the length of the measurement from `first`.
     timely_bytes: u64,
+    /// Of generated frames: their latency, and the sum of that.
+    latency: Extremes,
+    total_latency: i128,
 }
 
 #[derive(Default)]
@@ -89,6 +92,11 @@ impl<'a> Tally<'a> {
                 .collect(),
             replayed: HashMap::new(),
         }
+    }
+
+    /// Whether a frame that is due at this time, by the network's, is to be sent and counted.
+    pub fn is_measured(&self, send: Nanos) -> bool {
+        self.counting && self.until.is_none_or(|until| send < until)
     }
 
     pub fn stream_sent(&mut self, stream: usize) {
@@ -159,14 +167,17 @@ impl<'a> Tally<'a> {
         }
         // A capture may be one of ours, so its frames are known by their bytes before any label.
         if let Some(&traffic) = self.replayed.get(&frame.bytes) {
-            return self.traffic_received(traffic, device, frame);
+            return self.traffic_received(traffic, device, frame, None);
         }
+        // A frame from a TAP interface can have the label of another network.
         match Label::read(&frame.bytes).map(|label| (label.origin, label)) {
-            Some((Origin::Stream(stream), label)) => {
+            Some((Origin::Stream(stream), label)) if stream < self.streams.len() => {
                 self.stream_received(stream, device, label, frame)
             }
-            Some((Origin::Traffic(traffic), _)) => self.traffic_received(traffic, device, frame),
-            Some((Origin::Fault(fault), _)) => {
+            Some((Origin::Traffic(traffic), label)) if traffic < self.traffic.len() => {
+                self.traffic_received(traffic, device, frame, Some(label.sent))
+            }
+            Some((Origin::Fault(fault), _)) if fault < self.faults.len() => {
                 self.faults[fault].1 += 1;
                 self.last_ordinary = self.last_ordinary.max(frame.end);
             }
@@ -196,7 +207,13 @@ impl<'a> Tally<'a> {
         }
     }
 
-    fn traffic_received(&mut self, traffic: usize, device: NodeId, frame: &Frame) {
+    fn traffic_received(
+        &mut self,
+        traffic: usize,
+        device: NodeId,
+        frame: &Frame,
+        sent: Option<Femtos>,
+    ) {
         self.last_ordinary = self.last_ordinary.max(frame.end);
         if self.network.traffic[traffic]
             .to
@@ -211,8 +228,14 @@ impl<'a> Tally<'a> {
                 frames: 0,
                 first: frame.start,
                 timely_bytes: 0,
+                latency: Extremes::default(),
+                total_latency: 0,
             });
         arrivals.frames += 1;
+        if let Some(latency) = sent.map(|sent| frame.end.saturating_sub(sent)) {
+            arrivals.latency.add(latency);
+            arrivals.total_latency += i128::from(latency);
+        }
         // A frame that straddles the end counts in part.
         let left = self.end.saturating_add(arrivals.first - self.start) - frame.start;
         arrivals.timely_bytes += (left / (80 * NS)).clamp(0, frame.bytes.len() as i64) as u64;
@@ -282,12 +305,23 @@ impl<'a> Tally<'a> {
                 .values()
                 .max_by_key(|arrivals| arrivals.frames);
             let bits = best.map_or(0, |arrivals| 8 * arrivals.timely_bytes);
+            let latencies = best.and_then(|arrivals| {
+                let mean = arrivals.total_latency / i128::from(arrivals.frames);
+                arrivals
+                    .latency
+                    .0
+                    .map(|(least, most)| [least, mean as Femtos, most].map(nanos))
+            });
             TrafficReport {
                 from: name(traffic.from),
                 to: traffic.to.map_or("all".into(), name),
                 sent: tally.sent,
                 received: best.map_or(0, |arrivals| arrivals.frames),
                 mbit_s: (bits as f64 / microseconds * 100.0).round() / 100.0,
+                priority: traffic.priority,
+                latency_min: latencies.map(|[least, ..]| least),
+                latency_mean: latencies.map(|[_, mean, _]| mean),
+                latency_max: latencies.map(|[.., most]| most),
                 replay,
             }
         });

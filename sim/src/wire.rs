@@ -20,6 +20,8 @@ pub(crate) struct Signal {
 /// A nibble at the nominal rate.
 pub(crate) const NIBBLE: Femtos = 40 * NS;
 
+const PREAMBLE: [u8; 8] = [0x55, 0x55, 0x55, 0x55, 0x55, 0x55, 0x55, 0xD5];
+
 /// The nibbles of the preamble and the SFD.
 pub(crate) const PREAMBLE_NIBBLES: usize = 16;
 
@@ -28,7 +30,7 @@ pub(crate) const GAP_NIBBLES: usize = 24;
 
 /// The signals of a frame with its preamble, where each nibble lasts `period`.
 pub(crate) fn encode(bytes: &[u8], start: Femtos, period: Femtos) -> impl Iterator<Item = Signal> {
-    let whole = [0x55; 7].iter().chain(&[0xD5]).chain(bytes);
+    let whole = PREAMBLE.iter().chain(bytes);
     let nibbles = whole.flat_map(|byte| [Some(byte & 15), Some(byte >> 4)]);
     (0..)
         .zip(nibbles.chain([None]))
@@ -47,6 +49,8 @@ pub(crate) struct Frame {
     /// Whole bytes, from destination address to FCS.
     pub bytes: Vec<u8>,
     pub whole_preamble: bool,
+    /// On a wire that carries mPackets: the eight bytes before `bytes`, or as many as came.
+    pub head: Vec<u8>,
 }
 
 impl Frame {
@@ -55,6 +59,11 @@ impl Frame {
         self.whole_preamble
             && (MIN_FRAME_BYTES..=MAX_FRAME_BYTES).contains(&(self.bytes.len() as u32))
             && has_good_fcs(&self.bytes)
+    }
+
+    /// Whether it is an mPacket of a frame that may be split.
+    pub fn is_preemptible(&self) -> bool {
+        !self.head.is_empty() && !self.whole_preamble
     }
 
     /// The same frame as it is seen after a delay.
@@ -75,9 +84,18 @@ pub(crate) struct Decoder {
     garbled: bool,
     past_sfd: bool,
     low: Option<u8>,
+    mpackets: bool,
 }
 
 impl Decoder {
+    /// For a wire that carries `mpackets`, or else ordinary frames.
+    pub fn new(mpackets: bool) -> Self {
+        Self {
+            mpackets,
+            ..Self::default()
+        }
+    }
+
     /// What has come of the frame so far.
     pub fn bytes(&self) -> &[u8] {
         &self.frame.bytes
@@ -87,19 +105,25 @@ impl Decoder {
         let Some(nibble) = signal.nibble else {
             // A dribble nibble is no part of the frame.
             self.frame.end = signal.at - self.low.map_or(0, |_| NIBBLE);
-            return Some(std::mem::take(self).frame);
+            return Some(std::mem::replace(self, Self::new(self.mpackets)).frame);
         };
         if self.nibbles == 0 {
             self.frame.start = signal.at;
         }
         self.nibbles += 1;
-        if !self.past_sfd {
+        if !self.past_sfd && !self.mpackets {
             self.past_sfd = nibble == 0xD;
             self.frame.whole_preamble =
                 self.past_sfd && !self.garbled && self.nibbles == PREAMBLE_NIBBLES;
             self.garbled |= nibble != 5;
         } else if let Some(low) = self.low.take() {
-            self.frame.bytes.push(low | nibble << 4);
+            if self.past_sfd {
+                self.frame.bytes.push(low | nibble << 4);
+            } else {
+                self.frame.head.push(low | nibble << 4);
+                self.past_sfd = self.nibbles == PREAMBLE_NIBBLES;
+                self.frame.whole_preamble = self.frame.head == PREAMBLE;
+            }
         } else {
             self.low = Some(nibble);
         }

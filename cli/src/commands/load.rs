@@ -45,7 +45,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut boards = Vec::new();
     for (&name, port) in &ports {
         let board = Connection::open(port)?;
-        let (_, image) = project.gateware(Some(name), board.hardware().size())?;
+        let image = project.image(Some(name), &board.hardware())?;
         boards.push((board, image));
     }
     let mut jobs: Vec<_> = boards

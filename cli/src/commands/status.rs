@@ -40,11 +40,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut board = Connection::open(&arguments.port)?;
     let gateware = project
         .as_ref()
-        .map(|project| project.gateware(name, board.hardware().size()))
+        .map(|project| project.image(name, &board.hardware()))
         .transpose()?;
     loop {
         let mut status = board.status()?;
-        if let Some((switch, (_, image))) = switch.zip(gateware.as_ref()) {
+        if let Some((switch, image)) = switch.zip(gateware.as_ref()) {
             for window in &mut status.windows {
                 window.stream = window
                     .place(image)

@@ -70,7 +70,17 @@ fn wires(project: &Project, report: Option<&Report>) -> Vec<Wire> {
         .plan
         .wires
         .iter()
-        .map(|wire| (wire.end, wire.largest_green_bytes))
+        // A frame that can be split starts as long as its shortest fragment fits.
+        .map(|wire| {
+            (
+                wire.end,
+                if wire.fragments {
+                    0
+                } else {
+                    wire.largest_green_bytes
+                },
+            )
+        })
         .collect();
     let directions = network
         .links

@@ -7,6 +7,7 @@ use crate::project::Project;
 use slotbar_plan::Plan;
 use slotbar_sim::Report;
 use slotbar_tools::OutputFile;
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -41,6 +42,20 @@ pub fn summary(plan: &Plan) -> Vec<String> {
     lines.extend(plan.cycle_bound.map(|bound| {
         format!("the cycle is the shortest that was found; none can be under {bound}")
     }));
+    let mut options: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for switch in &plan.switches {
+        for option in &switch.options {
+            options
+                .entry(option)
+                .or_default()
+                .push(switch.name.as_str());
+        }
+    }
+    lines.extend(
+        options
+            .into_iter()
+            .map(|(option, switches)| format!("built with {option}: {}", switches.join(", "))),
+    );
     lines
 }
 

@@ -3,9 +3,10 @@
 
 mod meetings;
 mod paths;
+mod polls;
 
 use crate::error::PlanError;
-use crate::network::{End, Network, NodeId, Role, Stream};
+use crate::network::{End, Link, Network, NodeId, Role, Stream};
 use crate::result::{Plan, StreamPlan, Window};
 use crate::switch_timing::{SwitchTiming, alignment};
 use meetings::Use;
@@ -14,6 +15,17 @@ use std::collections::HashMap;
 
 /// The earliest and the latest time of a frame's first bit.
 type Bounds = (i64, i64);
+
+/// One frame of a period, whose first bit leaves its sender within `margin` of `send`.
+struct Flight<'a> {
+    /// The stream that it is, or that it polls.
+    stream: &'a Stream,
+    from: NodeId,
+    to: &'a [NodeId],
+    bytes: u32,
+    send: i64,
+    margin: i64,
+}
 
 struct Checker<'a> {
     network: &'a Network,
@@ -77,11 +89,17 @@ pub fn check(network: &Network, plan: &Plan) -> Result<(), PlanError> {
                 .push((switch.node, Some(window)));
         }
     }
-    for (stream, planned) in network.streams.iter().zip(&plan.streams) {
-        checker.follow(stream, planned)?;
-        for leader in stream.after.iter().map(|&leader| &plan.streams[leader]) {
+    let streams = || network.streams.iter().zip(&plan.streams);
+    let margins = streams().map(|(stream, planned)| checker.follow(stream, planned));
+    let margins = margins.collect::<Result<Vec<_>, _>>()?;
+    for ((stream, planned), margin) in streams().zip(&margins) {
+        for (leader, late) in stream
+            .after
+            .iter()
+            .map(|&leader| (&plan.streams[leader], margins[leader]))
+        {
             ensure(
-                planned.send - network.margin >= leader.send + network.margin + leader.latency,
+                planned.send.0 - margin >= leader.send.0 + late + leader.latency.0,
                 || {
                     format!(
                         "{} can be sent before {} has arrived",
@@ -120,18 +138,72 @@ pub fn check(network: &Network, plan: &Plan) -> Result<(), PlanError> {
 }
 
 impl<'a> Checker<'a> {
-    fn follow(&mut self, stream: &'a Stream, planned: &StreamPlan) -> Result<(), PlanError> {
-        let (network, name, send) = (self.network, stream.name.as_str(), planned.send.0);
-        let (margin, period) = (network.margin.0, self.cycle * i64::from(stream.every));
-        ensure((0..period).contains(&send), || {
-            format!("{name} is sent outside its period")
+    /// Checks a stream and its poll, and gives how early or late its sender may be.
+    fn follow(&mut self, stream: &'a Stream, planned: &StreamPlan) -> Result<i64, PlanError> {
+        let (name, send) = (&stream.name, planned.send.0);
+        ensure(
+            (0..self.cycle * i64::from(stream.every)).contains(&send),
+            || format!("{name} is sent outside its period"),
+        )?;
+        let margin = self.poll(stream, planned)?.max(self.network.margin.0);
+        let flight = Flight {
+            stream,
+            from: stream.from,
+            to: &stream.to,
+            bytes: stream.bytes,
+            send,
+            margin,
+        };
+        let windows = self.windows.remove(name.as_str()).unwrap_or_default();
+        let (latency, finish) = self.fly(&flight, windows)?;
+        ensure(latency <= planned.latency.0, || {
+            format!("{name} takes {latency} ns")
         })?;
-        let on_wire = (i64::from(stream.bytes) + 8) * 80;
-        let listeners = self.paths.places(&stream.to);
-        let mut heard = 0;
-        let mut windows = self.windows.remove(name).unwrap_or_default();
+        self.span = self.span.max(send % self.cycle + finish);
+        let in_time = stream
+            .deadline
+            .is_none_or(|deadline| planned.latency <= deadline);
+        ensure(in_time, || format!("{name} misses its deadline"))?;
+        Ok(margin)
+    }
+
+    /// Notes that a stream uses the cable at `near`. Where its poll did too, it has all the time between.
+    fn note(&mut self, stream: &'a Stream, near: End, link: &Link, (start, end): Bounds) {
+        let ends = [(near, 0), (link.far_end(near.node), link.delay.0)];
+        for (at, delay) in ends.into_iter().take(1 + usize::from(link.half_duplex)) {
+            let uses = &mut self.uses[at.node.0][at.port];
+            let (mut start, mut end) = (start + delay, end + delay);
+            if let Some(poll) = uses.pop_if(|last| last.stream == stream.name) {
+                (start, end) = (start.min(poll.start), end.max(poll.start + poll.length));
+            }
+            uses.push(Use {
+                stream: &stream.name,
+                start,
+                length: end - start,
+                period: self.cycle * i64::from(stream.every),
+            });
+        }
+    }
+
+    /// Follows a frame through `windows` to its listeners. It gives the most time from its send time
+    /// until it has arrived, and until it and its gap have entered their last wire.
+    fn fly(
+        &mut self,
+        flight: &Flight<'a>,
+        mut windows: Vec<(NodeId, Option<&'a Window>)>,
+    ) -> Result<(i64, i64), PlanError> {
+        let &Flight {
+            stream,
+            send,
+            margin,
+            ..
+        } = flight;
+        let (network, name) = (self.network, &stream.name);
+        let on_wire = (i64::from(flight.bytes) + 8) * 80;
+        let listeners = self.paths.places(flight.to);
+        let (mut heard, mut latency, mut finish) = (0, 0, 0);
         windows.sort_by_key(|&(node, _)| node);
-        let mut pending = vec![(stream.from, 0, (send, send), None)];
+        let mut pending = vec![(flight.from, 0, (send, send), None)];
         while let Some((node, port, (early, late), reserved)) = pending.pop() {
             let Some(link) = network.node(node).ports[port].map(|i| &network.links[i]) else {
                 continue;
@@ -142,18 +214,7 @@ impl<'a> Checker<'a> {
             ensure(start <= needed.0 && needed.1 <= end, || {
                 format!("{name} leaves outside its window")
             })?;
-            let mut note = |at: End, delay| {
-                self.uses[at.node.0][at.port].push(Use {
-                    stream: name,
-                    start: start + delay,
-                    length: end - start,
-                    period,
-                });
-            };
-            note(End { node, port }, 0);
-            if link.half_duplex {
-                note(far, cable);
-            }
+            self.note(stream, End { node, port }, link, (start, end));
 
             let mut ports = self.paths.ports_towards(far.node, &listeners);
             ports.retain(|&port| port != far.port);
@@ -161,12 +222,8 @@ impl<'a> Checker<'a> {
             match &network.node(far.node).role {
                 Role::Device(_) if self.paths.is_among(far.node, &listeners) => {
                     heard += 1;
-                    let latency = late + cable + on_wire - send;
-                    ensure(latency <= planned.latency.0, || {
-                        format!("{name} takes {latency} ns")
-                    })?;
-                    let finish = send % self.cycle + late - send + on_wire + 960;
-                    self.span = self.span.max(finish);
+                    latency = latency.max(late + cable + on_wire - send);
+                    finish = finish.max(late - send + on_wire + 960);
                 }
                 Role::Hub(delay) => {
                     ports = (0..network.node(far.node).ports.len())
@@ -206,13 +263,10 @@ impl<'a> Checker<'a> {
         ensure(windows.iter().all(|(_, window)| window.is_none()), || {
             format!("{name} has a window off its path")
         })?;
-        ensure(heard == stream.to.len(), || {
+        ensure(heard == flight.to.len(), || {
             format!("{name} misses a listener")
         })?;
-        let in_time = stream
-            .deadline
-            .is_none_or(|deadline| planned.latency <= deadline);
-        ensure(in_time, || format!("{name} misses its deadline"))
+        Ok((latency, finish))
     }
 
     /// Checks the window that must take a frame at `at_pins`, and gives what it reserves.

@@ -14,7 +14,7 @@ const STREAM: &[&str] = &["stream"];
 const PORT: &[&str] = &["stream", "from", "port"];
 
 /// Each kind with the keys that can say where it strikes, its other keys, and its usual count.
-const KINDS: [(&str, &[&str], &[&str], u32); 25] = [
+const KINDS: [(&str, &[&str], &[&str], u32); 26] = [
     ("short-preamble", FRAME, &["bytes"], 1),
     ("garbled-preamble", PORT, &[], 1),
     ("early-carrier", PORT, &[], 1),
@@ -25,6 +25,7 @@ const KINDS: [(&str, &[&str], &[&str], u32); 25] = [
     ("idle-error", PORT, &["duration"], 1),
     ("runt", FRAME, &["bytes"], 1),
     ("bad-fcs", PORT, &[], 1),
+    ("lost", PORT, &[], 1),
     ("oversize", FRAME, &["bytes"], 1),
     ("endless", FRAME, &["duration"], 1),
     ("short-gap", FRAME, &["to"], 1),
@@ -189,6 +190,7 @@ impl Entry<'_> {
             "dribble" => wire(WireFault::Dribble),
             "rx-error" => wire(WireFault::ReceiveError),
             "bad-fcs" => wire(WireFault::BadFcs),
+            "lost" => wire(WireFault::Lost),
             "false-carrier" => port(PortFault::FalseCarrier, 1000),
             "idle-error" => port(PortFault::IdleError, 1000),
             "link-down" => port(PortFault::LinkDown, 100_000),
@@ -253,7 +255,7 @@ impl Entry<'_> {
     }
 
     fn is_slotbar(&self, node: NodeId) -> bool {
-        matches!(self.reader.network.node(node).role, Role::Slotbar(_))
+        self.reader.network.slotbar(node).is_some()
     }
 
     /// The one that is named, or else the one that the sender is cabled to.

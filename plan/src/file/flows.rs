@@ -36,7 +36,7 @@ pub(super) fn read(
     };
     let (mut streams, mut taken, mut common) = (Vec::new(), HashSet::new(), 1);
     let keys = [
-        "name", "from", "to", "bytes", "every", "address", "deadline", "after",
+        "name", "from", "to", "bytes", "every", "address", "deadline", "after", "number",
     ];
     let tables = top.tables("stream", &keys)?;
     if let Some(table) = tables.get(MAX_STREAMS) {
@@ -68,10 +68,27 @@ pub(super) fn read(
         streams.push(stream);
     }
     super::order::read(&tables, &mut streams)?;
-    let tables = top.tables("traffic", &["from", "to", "load", "bytes", "pcap"])?;
-    let traffic = tables.iter().map(|table| reader.traffic(table, folder));
-    network.traffic = traffic.collect::<Result<_, _>>()?;
     network.streams = streams;
+    super::polling::read(top, &tables, names, network)?;
+
+    let reader = Reader {
+        names,
+        islands,
+        network,
+    };
+    let polled = network
+        .streams
+        .iter()
+        .filter(|stream| stream.polled.is_some());
+    let answering: HashSet<_> = polled.map(|stream| stream.from).collect();
+    let tables = top.tables(
+        "traffic",
+        &["from", "to", "load", "bytes", "pcap", "priority"],
+    )?;
+    let traffic = tables
+        .iter()
+        .map(|table| reader.traffic(table, folder, &answering));
+    network.traffic = traffic.collect::<Result<_, _>>()?;
     Ok(())
 }
 
@@ -143,15 +160,13 @@ impl Reader<'_> {
         let name = table.require("name", "\"setpoints\"")?.name()?.to_owned();
         let sender = table.require("from", "\"plc\"")?;
         let from = self.device(&sender)?;
-        let cause = match self.network.device(from).map(|device| device.kind) {
-            Some(DeviceKind::Standard) => Some("a standard device, which knows no schedule"),
-            Some(DeviceKind::Polled) => Some("a polled device, and this version cannot poll"),
-            _ => None,
-        };
-        if let Some(cause) = cause {
+        if self.network.device(from).map(|device| device.kind) == Some(DeviceKind::Standard) {
             return Err(sender.fault(
-                format!("{} is {cause}", self.network.node(from).name),
-                "give it kind = \"irt\", or send its frames as [[traffic]]",
+                format!(
+                    "{} is a standard device, which knows no schedule",
+                    self.network.node(from).name
+                ),
+                "give it kind = \"irt\" or \"polled\", or send its frames as [[traffic]]",
             ));
         }
         let to = self.listeners(from, &table.require("to", "\"drive1\"")?)?;
@@ -174,14 +189,33 @@ impl Reader<'_> {
                 .map(|value| value.time())
                 .transpose()?,
             after: Vec::new(),
+            polled: None,
         })
     }
 
-    fn traffic(&self, table: &Table, folder: &Path) -> Result<Traffic, Fault> {
-        let from = self.device(&table.require("from", "\"laptop\"")?)?;
+    /// `answering` are the polled devices that have streams.
+    fn traffic(
+        &self,
+        table: &Table,
+        folder: &Path,
+        answering: &HashSet<NodeId>,
+    ) -> Result<Traffic, Fault> {
+        let sender = table.require("from", "\"laptop\"")?;
+        let from = self.device(&sender)?;
+        if answering.contains(&from) {
+            return Err(sender.fault(
+                format!(
+                    "{} is a polled device, which sends only when it is asked",
+                    self.network.node(from).name
+                ),
+                "send these frames as a [[stream]], or from another device",
+            ));
+        }
         let source = match table.get("pcap") {
             Some(path) => {
-                table.forbid("bytes", "has no meaning beside \"pcap\"")?;
+                for key in ["bytes", "priority"] {
+                    table.forbid(key, "has no meaning beside \"pcap\"")?;
+                }
                 TrafficSource::Capture(folder.join(path.text("\"plant.pcap\"")?))
             }
             None => {
@@ -200,11 +234,13 @@ impl Reader<'_> {
                     "write a number from 0 to 1, such as 0.5 for half",
                 )),
             });
+        let priority = table.get("priority").map(|written| written.integer(0..=7));
         Ok(Traffic {
             from,
             to,
             load: load.transpose()?,
             source,
+            priority: priority.transpose()?.map(|priority| priority as u8),
         })
     }
 }

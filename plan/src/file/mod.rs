@@ -1,5 +1,6 @@
 //! Reads a network file. Every refusal names the line, the cause and the likely mend.
 
+mod build_options;
 mod cables;
 mod cycle;
 mod faults;
@@ -7,6 +8,7 @@ mod flows;
 mod master;
 mod nodes;
 mod order;
+mod polling;
 mod table;
 mod text;
 
@@ -117,6 +119,7 @@ fn read(text: &str, folder: &Path) -> Result<Network, Fault> {
         "green_share",
         "green_bytes",
         "master",
+        "poller",
         "sync_interval",
         "switch",
         "device",

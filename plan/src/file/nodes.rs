@@ -1,7 +1,7 @@
 //! Reads the switches and the devices.
 
-use super::Fault;
 use super::table::{Table, Value, suggest};
+use super::{Fault, build_options, polling};
 use crate::MAX_NODES;
 use crate::network::{Device, DeviceKind, Interface, Network, Node, NodeId, Role, Slotbar};
 use crate::phy::{self, Phy};
@@ -76,7 +76,7 @@ pub(super) fn read(top: &Table, network: &mut Network) -> Result<Names, Fault> {
         "phy",
         "delay",
     ];
-    for table in top.tables("switch", &keys)? {
+    for table in top.tables("switch", &[&keys[..], &build_options::KEYS].concat())? {
         let (role, ports) = switch(&table)?;
         names.add(&table, role, ports, network)?;
     }
@@ -92,7 +92,10 @@ pub(super) fn read(top: &Table, network: &mut Network) -> Result<Names, Fault> {
         ));
     }
 
-    let devices = top.tables("device", &["name", "kind", "mac"])?;
+    let devices = top.tables(
+        "device",
+        &[&["name", "kind", "mac"][..], &polling::DEVICE_KEYS].concat(),
+    )?;
     let mut taken = HashSet::new();
     let stated = devices.iter().map(|table| stated_mac(table, &mut taken));
     let stated = stated.collect::<Result<Vec<_>, _>>()?;
@@ -116,7 +119,14 @@ pub(super) fn read(top: &Table, network: &mut Network) -> Result<Names, Fault> {
         let mac = choices
             .next()
             .expect("there are more addresses than devices");
-        names.add(table, Role::Device(Device { kind, mac }), 1, network)?;
+        let (response, response_jitter) = polling::response(table, kind)?;
+        let device = Device {
+            kind,
+            mac,
+            response,
+            response_jitter,
+        };
+        names.add(table, Role::Device(device), 1, network)?;
     }
     Ok(names)
 }
@@ -158,6 +168,9 @@ fn switch(table: &Table) -> Result<(Role, u32), Fault> {
             "is for slotbar switches; this one's \"delay\" is wire to wire",
         )?;
     }
+    for key in build_options::KEYS {
+        table.forbid(key, "is for slotbar switches")?;
+    }
     let delay = table.require("delay", "\"3us\"")?.time()?;
     Ok((role(delay), table.count("ports", 2..=MAX_FOREIGN_PORTS, 4)?))
 }
@@ -183,7 +196,7 @@ fn slotbar(table: &Table) -> Result<Slotbar, Fault> {
         _ => table.choice("phy", &phy::NAMES)?,
     };
     match Phy::find(name, interface) {
-        Some(phy) => Ok(Slotbar { interface, phy }),
+        Some(phy) => build_options::read(table, interface, phy),
         None => Err(table.require("phy", "")?.fault(
             format!("the {name} has no MII"),
             "choose another PHY, or use interface = \"rmii\"",

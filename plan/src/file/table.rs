@@ -56,6 +56,7 @@ impl<'a> Table<'a> {
             "cycle",
             "margin",
             "master",
+            "poller",
             "sync_interval",
             "green_share",
             "green_bytes",
@@ -197,6 +198,12 @@ impl<'a> Value<'a> {
         ))
     }
 
+    pub fn boolean(&self) -> Result<bool, Fault> {
+        let cause = || format!("\"{}\" takes true or false, with no quotes", self.key);
+        let value = self.value.and_then(toml_edit::Value::as_bool);
+        value.ok_or_else(|| self.example(cause(), "true"))
+    }
+
     pub fn time(&self) -> Result<Nanos, Fault> {
         let example = "\"250us\"";
         self.text(example)?
@@ -249,6 +256,11 @@ impl Table<'_> {
     pub fn choice(&self, key: &'static str, words: &[&'static str]) -> Result<&'static str, Fault> {
         self.get(key)
             .map_or(Ok(words[0]), |value| value.keyword(words))
+    }
+
+    /// Whether `key` is true, or else `default`.
+    pub fn flag(&self, key: &'static str, default: bool) -> Result<bool, Fault> {
+        self.get(key).map_or(Ok(default), |value| value.boolean())
     }
 
     /// The whole number under `key`, or else `default`.

@@ -3,10 +3,10 @@
 use super::clocks::Follower;
 use super::problem::Problem;
 use super::solver::Solution;
-use super::{gaps, keep, wires};
+use super::{fragments, gaps, keep, wires};
 use crate::network::{Network, NodeId};
 use crate::phy::Range;
-use crate::result::{PortPlan, Reservation, StreamPlan, SwitchPlan, Window, WirePlan};
+use crate::result::{PollPlan, PortPlan, Reservation, StreamPlan, SwitchPlan, Window, WirePlan};
 use crate::units::Nanos;
 use crate::{MAX_FRAME_BYTES, MIN_FRAME_BYTES};
 
@@ -19,13 +19,30 @@ const IAONA_NS: [(i64, i64); 4] = [
 ];
 
 pub(super) struct Assembler<'a> {
-    pub network: &'a Network,
-    pub problem: &'a Problem,
-    pub solution: &'a Solution,
+    network: &'a Network,
+    problem: &'a Problem,
+    solution: &'a Solution,
+    /// What is left of each wire.
+    left: Vec<PortPlan>,
 }
 
-impl Assembler<'_> {
-    pub fn streams(&self, latencies: &[Range]) -> Vec<StreamPlan> {
+impl<'a> Assembler<'a> {
+    pub fn new(network: &'a Network, problem: &'a Problem, solution: &'a Solution) -> Self {
+        let mut assembler = Self {
+            network,
+            problem,
+            solution,
+            left: Vec::new(),
+        };
+        assembler.left = (0..wires::count(network))
+            .map(|wire| assembler.left_of(Some(wire)))
+            .collect();
+        fragments::turn_on(network, &mut assembler.left);
+        assembler
+    }
+
+    /// `polls` has the time of each stream's poll, from its send time.
+    pub fn streams(&self, latencies: &[Range], polls: &[Option<Nanos>]) -> Vec<StreamPlan> {
         let streams = self
             .network
             .streams
@@ -53,6 +70,14 @@ impl Assembler<'_> {
                         .iter()
                         .filter(|class| latency.max.0 <= class.0 && jitter.0 <= class.1)
                         .count() as u8,
+                    poll: stream
+                        .polled
+                        .zip(polls[index])
+                        .map(|(polled, offset)| PollPlan {
+                            by: self.network.end_name(polled.by),
+                            number: polled.number,
+                            send: Nanos(send) + offset,
+                        }),
                     reservations: reservations.collect(),
                 }
             });
@@ -60,7 +85,7 @@ impl Assembler<'_> {
     }
 
     /// What is left of a wire, or of a port with no cable. It has no table entries yet.
-    fn left(&self, wire: Option<usize>) -> PortPlan {
+    fn left_of(&self, wire: Option<usize>) -> PortPlan {
         let cycle = self.solution.cycle;
         let (cycles, gaps) = wire.map_or((1, Vec::new()), |wire| {
             gaps::on_wire(self.problem, &self.solution.sends, cycle, wire)
@@ -72,14 +97,17 @@ impl Assembler<'_> {
         let fitting = wire
             .zip(gaps.iter().max())
             .map(|(wire, gap)| (gap - wires::gap_for(self.network, wire, 0)) / 80);
+        let largest = match fitting {
+            Some(bytes) if bytes < MIN_FRAME_BYTES.into() => 0,
+            Some(bytes) => bytes.min(MAX_FRAME_BYTES.into()) as u32,
+            None => MAX_FRAME_BYTES,
+        };
         PortPlan {
             table_entries: 0,
             green_share: 1.0 - red / cycle as f64,
-            largest_green_bytes: match fitting {
-                Some(bytes) if bytes < MIN_FRAME_BYTES.into() => 0,
-                Some(bytes) => bytes.min(MAX_FRAME_BYTES.into()) as u32,
-                None => MAX_FRAME_BYTES,
-            },
+            largest_green_bytes: largest,
+            largest_whole_bytes: largest,
+            fragments: false,
             period: Nanos(cycle * cycles),
             green_gaps: gaps.into_iter().map(Nanos).collect(),
         }
@@ -90,13 +118,15 @@ impl Assembler<'_> {
             let PortPlan {
                 green_share,
                 largest_green_bytes,
+                fragments,
                 ..
-            } = self.left(Some(wire));
+            } = self.left[wire];
             WirePlan {
                 end: wires::end(self.network, wire),
                 name: wires::name(self.network, wire),
                 green_share,
                 largest_green_bytes,
+                fragments,
             }
         });
         plans.collect()
@@ -123,7 +153,13 @@ impl Assembler<'_> {
                 all[node.0].push(window);
             }
         }
-        let switches = network.slotbars().map(|(node, _)| {
+        let mut polls = vec![Vec::new(); network.nodes.len()];
+        for stream in &network.streams {
+            if let Some(polled) = stream.polled {
+                polls[polled.by.node.0].push((polled.by.port, stream.every));
+            }
+        }
+        let switches = network.slotbars().map(|(node, slotbar)| {
             let mut windows = std::mem::take(&mut all[node.0]);
             windows.sort_by_cached_key(|window| window.arrive);
             let cycles = windows
@@ -131,14 +167,31 @@ impl Assembler<'_> {
                 .fold(1, |cycles, window| num_integer::lcm(cycles, window.every));
             let cabled = network.ends(node).zip(&network.node(node).ports);
             let mut ports: Vec<_> = cabled
-                .map(|(end, link)| self.left(link.map(|link| wires::at(network, link, end))))
+                .map(|(end, link)| match *link {
+                    Some(link) => self.left[wires::at(network, link, end)].clone(),
+                    None => self.left_of(None),
+                })
                 .collect();
             for window in &windows {
                 for &port in &window.egress {
                     ports[port].table_entries += u64::from(cycles / window.every);
                 }
             }
+            for &(port, every) in &polls[node.0] {
+                ports[port].table_entries += u64::from(cycles / every);
+            }
+            let fragments = ports.iter().any(|port| port.fragments);
+            let options = [
+                ("fragmentation", slotbar.fragmentation.unwrap_or(fragments)),
+                ("polling", slotbar.polling || !polls[node.0].is_empty()),
+                ("priorities", slotbar.high_priority.is_some()),
+                ("crossbar_only", slotbar.outside.is_some()),
+            ];
             SwitchPlan {
+                options: options
+                    .into_iter()
+                    .filter_map(|(name, on)| on.then_some(name))
+                    .collect(),
                 node,
                 name: network.node(node).name.clone(),
                 upstream: followers[node.0].upstream,

@@ -24,13 +24,19 @@ pub(super) fn fingerprint(network: &Network, stream: &Stream) -> String {
     listeners.sort_unstable();
     leaders.sort_unstable();
     let sender = &network.node(stream.from).name;
-    let text = format!(
+    let mut text = format!(
         "{sender}\n{}\n{}\n{} {}",
         listeners.join("\t"),
         leaders.join("\t"),
         stream.bytes,
         stream.every
     );
+    if let Some(device) = network
+        .device(stream.from)
+        .filter(|_| stream.polled.is_some())
+    {
+        text += &format!("\n{} {}", device.response.0, device.response_jitter.0);
+    }
     format!("{:08x}", crc32fast::hash(text.as_bytes()))
 }
 

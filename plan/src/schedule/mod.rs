@@ -6,9 +6,11 @@ mod clique;
 mod clocks;
 mod colouring;
 mod exact;
+mod fragments;
 mod gaps;
 mod keep;
 mod list;
+mod polls;
 mod problem;
 mod route;
 mod search;
@@ -40,8 +42,9 @@ pub fn plan_with(network: &Network, options: &Options) -> Result<Plan, PlanError
     let followers = clocks::assign(network);
     let tree = Tree::new(network, &followers);
     let (mut jobs, mut windows, mut latencies, mut hops) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    let (mut polls, mut widest) = (Vec::new(), network.margin);
     for stream in &network.streams {
-        let route = tree.route(stream);
+        let mut route = tree.route_with_poll(stream);
         if let Some(deadline) = stream
             .deadline
             .filter(|&deadline| route.latency.max > deadline)
@@ -56,10 +59,15 @@ pub fn plan_with(network: &Network, options: &Options) -> Result<Plan, PlanError
         if hops > MAX_HOPS {
             return Err(PlanError::TooLarge);
         }
+        // Its sender may be late, and that of a stream that follows it early.
+        route.job.lag = (route.latency.max + route.margin).0;
+        widest = widest.max(route.margin);
+        polls.push(route.poll);
         jobs.push(route.job);
         windows.push(route.windows);
         latencies.push(route.latency);
     }
+    jobs.iter_mut().for_each(|job| job.lag += widest.0);
     let mut problem = Problem::new(jobs, wires::count(network));
     ask_for_gaps(network, &followers, &mut problem);
     let changes = options
@@ -72,11 +80,7 @@ pub fn plan_with(network: &Network, options: &Options) -> Result<Plan, PlanError
     let (solution, cycle_bound) = solve(network, options, &problem, lower_bound)?;
 
     let span = problem.span(&solution.sends, solution.cycle);
-    let assembler = Assembler {
-        network,
-        problem: &problem,
-        solution: &solution,
-    };
+    let assembler = Assembler::new(network, &problem, &solution);
     let switches = assembler.switches(&followers, windows);
     let plan = Plan {
         cycle: Nanos(solution.cycle),
@@ -90,7 +94,7 @@ pub fn plan_with(network: &Network, options: &Options) -> Result<Plan, PlanError
             .collect(),
         shortest: span == lower_bound || (solution.shortest && changes.is_none()),
         cycle_bound,
-        streams: assembler.streams(&latencies),
+        streams: assembler.streams(&latencies, &polls),
         wires: assembler.wires(),
         changes,
         warnings: [

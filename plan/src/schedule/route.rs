@@ -17,6 +17,10 @@ pub(super) struct Route {
     pub job: Job,
     pub windows: Vec<(NodeId, Window)>,
     pub latency: Range,
+    /// How early or late its sender may be.
+    pub margin: Nanos,
+    /// When its poll is sent, if it has one.
+    pub poll: Option<Nanos>,
 }
 
 fn later(range: Range, min: Nanos, max: Nanos) -> Range {
@@ -28,8 +32,8 @@ fn later(range: Range, min: Nanos, max: Nanos) -> Range {
 
 /// The network, hung from a root in each of its islands.
 pub(super) struct Tree<'a> {
-    network: &'a Network,
-    followers: &'a [Follower],
+    pub network: &'a Network,
+    pub followers: &'a [Follower],
     /// Each node's depth, and the two ends of the cable to its parent, its own first.
     places: Vec<(usize, Option<[End; 2]>)>,
 }
@@ -86,7 +90,8 @@ impl<'a> Tree<'a> {
         (exits, self.places[top.0].0)
     }
 
-    pub fn route(&self, stream: &Stream) -> Route {
+    /// The way of a stream's own frame, whose sender keeps to `margin`.
+    pub fn route(&self, stream: &Stream, margin: Nanos) -> Route {
         let (network, name) = (self.network, stream.name.as_str().into());
         let (exits, depth) = self.exits(stream);
         let (frame, with_gap) = (
@@ -97,13 +102,15 @@ impl<'a> Tree<'a> {
             job: Job {
                 every: stream.every.into(),
                 holds: Vec::with_capacity(exits.len()),
-                earliest: network.margin.0,
+                earliest: margin.0,
                 after: stream.after.clone(),
                 depth,
                 ..Job::default()
             },
             windows: Vec::with_capacity(exits.len()),
             latency: Range::default(),
+            margin,
+            poll: None,
         };
         // Where the first bit enters a cable and when; what a slotbar egress reserves for it; and
         // whether it is on its way to a listener, or only repeated by a hub.
@@ -118,11 +125,7 @@ impl<'a> Tree<'a> {
             };
             let link = &network.links[index];
             let far = link.far_end(near.node);
-            let held = reserved.unwrap_or(later(
-                enters,
-                Nanos(0) - network.margin,
-                network.margin + with_gap,
-            ));
+            let held = reserved.unwrap_or(later(enters, Nanos(0) - margin, margin + with_gap));
             route.job.crosses_half_duplex |= link.half_duplex;
             for (end, delay) in [(near, Nanos(0)), (far, link.delay)] {
                 if end == near || link.half_duplex {
@@ -163,8 +166,13 @@ impl<'a> Tree<'a> {
                     (later(arrives, frame + *delay, frame + *delay), None)
                 }
                 Role::Slotbar(slotbar) => {
-                    let (window, leaves) =
-                        self.cross((stream, &name), slotbar, [near, far], &ports, arrives);
+                    let (window, leaves) = self.cross(
+                        (stream, &name, margin),
+                        slotbar,
+                        [near, far],
+                        &ports,
+                        arrives,
+                    );
                     let sent = slotbar.phy.transmit;
                     let reserved = Range {
                         min: window.open + sent.min,
@@ -186,8 +194,6 @@ impl<'a> Tree<'a> {
             let drift = Nanos(frame.0 / 10_000 + 1);
             route.latency = later(route.latency, Nanos(0) - drift, drift);
         }
-        // Its sender may be late, and that of a stream that follows it early.
-        route.job.lag = (route.latency.max + network.margin * 2).0;
         route.windows.shrink_to_fit();
         route
     }
@@ -195,7 +201,7 @@ impl<'a> Tree<'a> {
     /// A stream's window at a slotbar switch, and when its first bit enters the next cables.
     fn cross(
         &self,
-        (stream, name): (&Stream, &Arc<str>),
+        (stream, name, margin): (&Stream, &Arc<str>, Nanos),
         slotbar: &Slotbar,
         [sender, ingress]: [End; 2],
         egress: &[usize],
@@ -211,7 +217,7 @@ impl<'a> Tree<'a> {
         let arrive = Nanos((at_pins.min + at_pins.max).0 / 2);
         let jitter =
             num_integer::Integer::next_multiple_of(&(at_pins.max - arrive).0, &TOLERANCE_STEP.0);
-        let tolerance = self.network.margin + Nanos(jitter) + self.followers[ingress.node.0].error;
+        let tolerance = margin + Nanos(jitter) + self.followers[ingress.node.0].error;
         let window = Window {
             stream: Arc::clone(name),
             ingress: ingress.port,

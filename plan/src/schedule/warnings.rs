@@ -7,6 +7,7 @@ use crate::MAX_FRAME_BYTES;
 use crate::network::{DeviceKind, End, Network, NodeId, Role};
 use crate::result::SwitchPlan;
 use crate::switch_timing::{SYNC_MESSAGE_BYTES, TABLE_WINDOWS};
+use std::collections::HashSet;
 
 /// A large plant can have one warning at each port. Beyond this many of a kind they are only counted.
 const MOST_OF_A_KIND: usize = 20;
@@ -25,6 +26,11 @@ pub(super) fn of_ports(
     switches: &[SwitchPlan],
 ) -> Vec<String> {
     let [mut gaps, mut locks, mut tables] = [const { Vec::new() }; 3];
+    let polling: HashSet<_> = network
+        .streams
+        .iter()
+        .filter_map(|stream| Some(stream.polled?.by))
+        .collect();
     for switch in switches {
         for (end, plan) in network.ends(switch.node).zip(&switch.ports) {
             let name = network.end_name(end);
@@ -52,6 +58,13 @@ pub(super) fn of_ports(
                     "{name} needs {} windows with every repetition counted, and no build holds more \
                      than {TABLE_WINDOWS} a port",
                     plan.table_entries
+                ));
+            } else if plan.table_entries > TABLE_WINDOWS / 2 && polling.contains(&end) {
+                tables.push(format!(
+                    "{name} needs {} windows and polls with every repetition counted, and no build holds \
+                     more than {} at a port with polls",
+                    plan.table_entries,
+                    TABLE_WINDOWS / 2
                 ));
             }
         }

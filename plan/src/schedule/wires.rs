@@ -3,8 +3,8 @@
 //! Each end of a cable is one. A frame holds the end at which it enters; on a half-duplex cable it
 //! also holds the other end, when it gets there.
 
-use crate::network::{End, Network, Role};
-use crate::switch_timing::SwitchTiming;
+use crate::network::{End, Network};
+use crate::switch_timing::{DEFERRAL_BYTES, SwitchTiming};
 use crate::units::Nanos;
 
 pub(super) fn count(network: &Network) -> usize {
@@ -29,9 +29,11 @@ pub(super) fn name(network: &Network, wire: usize) -> String {
 
 /// The gap that an ordinary frame of `bytes` needs on a wire.
 pub(super) fn gap_for(network: &Network, wire: usize, bytes: u32) -> i64 {
-    let guard = match network.node(end(network, wire).node).role {
-        Role::Slotbar(slotbar) => SwitchTiming::of(slotbar.interface).guard,
-        _ => Nanos(0),
-    };
+    let guard = network
+        .slotbar(end(network, wire).node)
+        .map_or(Nanos(0), |slotbar| {
+            let deferral = slotbar.outside.map_or(0, |_| DEFERRAL_BYTES);
+            SwitchTiming::of(slotbar.interface).guard + Nanos::of_bytes(deferral)
+        });
     (Nanos::of_bytes(bytes + 20) + guard).0
 }

@@ -4,6 +4,7 @@ mod exports;
 mod keep;
 mod methods;
 mod model;
+mod options;
 mod random;
 
 use slotbar_plan::{

@@ -7,7 +7,7 @@ use crate::frame::{BROADCAST, FCS_BYTES, Label, Origin, with_fcs};
 use crate::tally::Tally;
 use crate::wire::{GAP_NIBBLES, NIBBLE};
 use slotbar_plan::fault::{Effect, Fault, SenderFault};
-use slotbar_plan::{MIN_FRAME_BYTES, Mac, Network, NodeId};
+use slotbar_plan::{MIN_FRAME_BYTES, Mac, Network, NodeId, Stream};
 
 /// 32 bit times.
 const SHORT_GAP_NIBBLES: usize = 8;
@@ -27,6 +27,12 @@ pub(crate) struct Mischief {
     from: Mac,
 }
 
+/// Whether a device has a cable, and sends without being asked.
+fn floods(network: &Network, node: NodeId) -> bool {
+    let answers = |stream: &Stream| stream.from == node && stream.polled.is_some();
+    network.node(node).ports[0].is_some() && !network.streams.iter().any(answers)
+}
+
 impl Mischief {
     /// What `node` has to do for a fault, if anything.
     pub fn new(network: &Network, index: usize, node: NodeId) -> Option<Self> {
@@ -42,7 +48,7 @@ impl Mischief {
         };
         let address = |node| addresses::of_device(network, node);
         let (to, from, at) = match fault {
-            SenderFault::Flood if node != culprit && network.node(node).ports[0].is_some() => {
+            SenderFault::Flood if node != culprit && floods(network, node) => {
                 (address(Some(culprit)), node, at)
             }
             SenderFault::Flood => return None,

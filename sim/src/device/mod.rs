@@ -3,22 +3,24 @@
 //! It has no PHY of its own, so its times are those on the wire. Frames start on the edges of its
 //! own clock, and an ordinary frame is held back if it would delay one of the device's streams.
 
+mod answers;
 mod mischief;
 mod replay;
 mod source;
 
 use crate::board::Tap;
-use crate::clock::{Femtos, NS, Oscillator, Timebase, femtos};
+use crate::clock::{Femtos, NS, Oscillator, Timebase, femtos, first_from};
 use crate::frame::{BROADCAST, Label, Origin};
 use crate::gptp::TimePort;
 use crate::tally::Tally;
 use crate::wire::{self, Frame, GAP_NIBBLES, PREAMBLE_NIBBLES, Signal};
+pub(crate) use answers::{Answer, Responder};
 pub(crate) use mischief::Mischief;
 pub(crate) use replay::Replay;
 use slotbar_plan::{MIN_FRAME_BYTES, Mac, Nanos, SYNC_MESSAGE_BYTES};
 pub(crate) use source::Source;
 
-/// One stream that a device sends.
+/// One stream that a device sends, or that it polls.
 pub(crate) struct Sender {
     pub index: usize,
     pub to: Mac,
@@ -27,6 +29,8 @@ pub(crate) struct Sender {
     /// The next send time, and how many frames went before.
     pub next: Nanos,
     pub number: u64,
+    /// The poll that it sends instead, and how long before that time.
+    pub poll: Option<(Vec<u8>, Nanos)>,
 }
 
 /// What a device that is the master has beside.
@@ -53,6 +57,7 @@ pub(crate) struct Device {
     pub tap: Option<Tap>,
     from_tap: Option<(Femtos, Vec<u8>)>,
     pub senders: Vec<Sender>,
+    pub responder: Option<Responder>,
     pub sources: Vec<Source>,
     pub outbox: Vec<Signal>,
 }
@@ -72,6 +77,7 @@ impl Device {
             tap: None,
             from_tap: None,
             senders: Vec::new(),
+            responder: None,
             sources: Vec::new(),
             outbox: Vec::new(),
         }
@@ -145,11 +151,10 @@ impl Device {
         tally: &Tally,
     ) -> Option<(Femtos, usize, Option<usize>)> {
         let senders = self.senders.iter().enumerate();
-        let senders = senders.filter(|(_, sender)| {
-            tally.counting && tally.until.is_none_or(|until| sender.next < until)
-        });
+        let senders = senders.filter(|(_, sender)| tally.is_measured(sender.next));
         let frames = senders.map(|(i, sender)| {
-            let due = timebase.when(sender.next);
+            let lead = sender.poll.as_ref().map_or(Nanos(0), |&(_, lead)| lead);
+            let due = timebase.when(sender.next - lead);
             let fault = self.fault_for(Some(sender.index), due, tally);
             (
                 fault.map_or(due, |fault| self.mischief[fault].shifted(due, self.horizon)),
@@ -171,8 +176,13 @@ impl Device {
             number: sender.number,
             sent: start,
         };
-        let frame = label.frame(sender.to, self.mac, sender.bytes);
-        tally.stream_sent(sender.index);
+        let frame = match &sender.poll {
+            Some((poll, _)) => poll.clone(),
+            None => {
+                tally.stream_sent(sender.index);
+                label.frame(sender.to, self.mac, sender.bytes)
+            }
+        };
         (sender.next, sender.number) = (sender.next + sender.period, sender.number + 1);
         if due >= self.babbles_until {
             self.send_faulty(fault, start, &frame, tally);
@@ -209,6 +219,9 @@ impl Device {
         }
         if let Some(tap) = self.tap.as_mut().filter(|_| self.from_tap.is_none()) {
             self.from_tap = tap.receive().map(|frame| (end, frame));
+        }
+        if let Some(responder) = &mut self.responder {
+            responder.expect(end, timebase, tally);
         }
         loop {
             let scheduled = self.next_scheduled(timebase, tally);
@@ -253,12 +266,21 @@ impl Device {
     /// Gives up the frames that a jump of the network's time has passed over.
     pub fn skip_to(&mut self, reading: Nanos) {
         self.free = self.free.max(self.clock.nearest_edge(self.horizon));
-        for sender in self
+        for (next, period) in self.send_times() {
+            *next = (*next).max(first_from(reading, *next, period));
+        }
+    }
+
+    /// The next send time of each stream that it sends, polls or answers, with its period.
+    pub fn send_times(&mut self) -> impl Iterator<Item = (&mut Nanos, Nanos)> {
+        let answers = self
+            .responder
+            .iter_mut()
+            .flat_map(|responder| &mut responder.answers);
+        let sent = self
             .senders
             .iter_mut()
-            .filter(|sender| sender.next < reading)
-        {
-            sender.next = reading + Nanos((sender.next - reading).0.rem_euclid(sender.period.0));
-        }
+            .map(|sender| (&mut sender.next, sender.period));
+        sent.chain(answers.map(|answer| (&mut answer.next, answer.period)))
     }
 }

@@ -18,6 +18,7 @@ enum Frames {
     Generated {
         to: Mac,
         bytes: u32,
+        priority: Option<u8>,
         interval: f64,
         number: u64,
     },
@@ -26,10 +27,11 @@ enum Frames {
 
 impl Source {
     /// Frames of one size at a share of the line rate. A load of 0 sends none.
-    pub fn generated(index: usize, to: Mac, bytes: u32, load: f64) -> Self {
+    pub fn generated(index: usize, to: Mac, bytes: u32, load: f64, priority: Option<u8>) -> Self {
         let frames = Frames::Generated {
             to,
             bytes,
+            priority,
             interval: femtos(Nanos::of_bytes(bytes + 20)) as f64 / load,
             number: 0,
         };
@@ -88,7 +90,11 @@ impl Source {
     pub fn take(&mut self, from: Mac, start: Femtos, tally: &mut Tally) -> Vec<u8> {
         match &mut self.frames {
             Frames::Generated {
-                to, bytes, number, ..
+                to,
+                bytes,
+                number,
+                priority,
+                ..
             } => {
                 let label = Label {
                     origin: if tally.counting {
@@ -101,7 +107,7 @@ impl Source {
                 };
                 *number += 1;
                 tally.traffic_sent(self.index, start, None);
-                label.frame(*to, from, *bytes)
+                label.tagged_frame(*to, from, *bytes, *priority)
             }
             Frames::Replayed(frames) => {
                 let (_, frame) = frames.pop_front().unwrap_or_default();

@@ -31,7 +31,7 @@ pub struct LoggedFrame {
     pub until: Nanos,
     /// Its place among the network's streams, if it is of one.
     pub stream: Option<usize>,
-    /// A receiver accepts it.
+    /// A receiver accepts it, or it is an mPacket, which only its frame can show to be good.
     pub is_intact: bool,
 }
 
@@ -51,7 +51,7 @@ impl FrameLog {
             from,
             until,
             stream,
-            is_intact: frame.is_intact(),
+            is_intact: frame.is_intact() || frame.is_preemptible(),
         });
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! A frame's time is that of its first preamble bit where it enters the wire, in nanoseconds from
 //! power-up. A good frame is written without its FCS, as a network card gives it. Any other is
-//! written whole and flagged as a CRC error.
+//! written whole and flagged as a CRC error. On a wire that carries mPackets, each is written whole with
+//! its preamble.
 
 use super::output_error;
 use crate::Error;
@@ -25,6 +26,8 @@ use std::time::Duration;
 /// A frame is known only at its end, so frames are held back for longer than the longest lasts.
 const HELD_BACK: Femtos = 130_000 * NS;
 
+const MPACKET_LINK_TYPE: u32 = 274;
+
 const SNAP_BYTES: usize = 65_535;
 
 const CRC_ERROR_FLAG: u32 = 1 << 24;
@@ -46,12 +49,17 @@ fn io_error(error: PcapError) -> io::Error {
 }
 
 impl PcapRecorder {
-    pub fn create(path: &Path, wires: impl Iterator<Item = String>) -> Result<Self, Error> {
+    /// `wires` gives the name of each, and whether it carries mPackets.
+    pub fn create(path: &Path, wires: impl Iterator<Item = (String, bool)>) -> Result<Self, Error> {
         let begin = || {
             let mut writer = PcapNgWriter::new(OutputFile::create(path)?).map_err(io_error)?;
-            for name in wires {
+            for (name, mpackets) in wires {
                 let interface = InterfaceDescriptionBlock {
-                    linktype: DataLink::ETHERNET,
+                    linktype: if mpackets {
+                        MPACKET_LINK_TYPE.into()
+                    } else {
+                        DataLink::ETHERNET
+                    },
                     snaplen: SNAP_BYTES as u32,
                     options: vec![
                         InterfaceDescriptionOption::IfName(name.into()),
@@ -82,7 +90,9 @@ impl PcapRecorder {
             && let Some(Reverse((mut frame, wire))) = self.held.pop()
         {
             let mut options = Vec::new();
-            if has_good_fcs(&frame.bytes) {
+            if !frame.head.is_empty() {
+                frame.bytes.splice(..0, frame.head);
+            } else if has_good_fcs(&frame.bytes) {
                 frame.bytes.truncate(frame.bytes.len() - FCS_BYTES);
             } else {
                 options.push(EnhancedPacketOption::Flags(CRC_ERROR_FLAG));

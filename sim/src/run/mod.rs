@@ -8,9 +8,10 @@ use crate::Error;
 use crate::board::BoardOptions;
 use crate::clock::{Femtos, NS, nanos};
 use crate::engine::EngineKind;
-use crate::report::Report;
+use crate::report::{Report, SwitchReport};
 use crate::wire::NIBBLE;
 use crate::world::World;
+use slotbar_hdl::Feature;
 use slotbar_plan::{Nanos, Network, Plan};
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
@@ -182,7 +183,24 @@ fn execute(
     for stream in streams.iter_mut().filter(|_| options.shaken) {
         stream.planned_max = stream.planned_max + nanos(NIBBLE) * stream.hops.len() as u32;
     }
+    // A plan adds no slack to a stream that crosses no slotbar switch, but its sender's clock is not exact.
+    for (stream, planned) in streams.iter_mut().zip(&plan.streams) {
+        if planned.jitter == Nanos(0) {
+            let drift = Nanos(planned.latency.0 / 10_000 + 1);
+            (stream.planned_min, stream.planned_max) =
+                (stream.planned_min - drift, stream.planned_max + drift);
+        }
+    }
+    let built = plan
+        .switches
+        .iter()
+        .zip(&world.builds)
+        .map(|(switch, hardware)| SwitchReport {
+            name: switch.name.clone(),
+            options: hardware.features().into_iter().map(Feature::name).collect(),
+        });
     Ok(Report {
+        switches: built.collect(),
         engine: options.engine,
         seed: options.seed,
         time,

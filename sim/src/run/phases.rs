@@ -2,7 +2,7 @@
 
 use super::{DEFAULT_TIME, LONGEST_TIME, Progress, Run, WAKE_UP};
 use crate::Error;
-use crate::clock::{Femtos, NS, femtos, nanos};
+use crate::clock::{Femtos, NS, femtos, first_from, nanos};
 use crate::world::World;
 use slotbar_plan::fault::{Effect, Fault, SenderFault};
 use slotbar_plan::{DeviceKind, MAX_FRAME_BYTES, Nanos, TrafficSource};
@@ -87,7 +87,9 @@ impl Run<'_> {
         for (switch, image) in self.world.switches.iter_mut().zip(&self.world.images) {
             switch.load(image);
         }
-        let followers = plan.switches.iter().any(|switch| switch.upstream.is_some());
+        // A lone master's time starts at 0. Any other has been running.
+        let followers = plan.switches.is_empty()
+            || plan.switches.iter().any(|switch| switch.upstream.is_some());
         let common = self.world.common_period;
         let waited = self.total * 6 + common.min(Nanos(2_000_000_000) + plan.cycle) * 2;
         let unlocked = |world: &World| {
@@ -116,8 +118,8 @@ impl Run<'_> {
         world.arm_faults(origin);
         for (_, device) in &mut world.devices {
             device.sources.iter_mut().for_each(|source| source.rewind());
-            for sender in &mut device.senders {
-                sender.next = origin + Nanos((sender.next - origin).0.rem_euclid(sender.period.0));
+            for (next, period) in device.send_times() {
+                *next = first_from(origin, *next, period);
             }
         }
         Ok(origin)
@@ -126,17 +128,27 @@ impl Run<'_> {
     /// The longest that a stream's frame is on its way.
     fn longest_flight(&self) -> Femtos {
         let latency = self.plan.streams.iter().map(|stream| stream.latency).max();
-        femtos(latency.unwrap_or_default() + self.network.margin + NOTICE)
+        let senders = self
+            .network
+            .streams
+            .iter()
+            .filter_map(|stream| self.network.device(stream.from));
+        let jitter = senders.map(|device| device.response_jitter).max();
+        femtos(
+            latency.unwrap_or_default() + self.network.margin + jitter.unwrap_or_default() + NOTICE,
+        )
     }
 
     /// The longest that an ordinary frame can be on its way, if each switch makes it wait for the
     /// longest gap, for a Sync and for another frame.
     fn longest_wait(&self) -> Femtos {
         let waits = self.plan.switches.iter().map(|switch| {
-            let waits = switch
-                .ports
-                .iter()
-                .filter_map(|port| Some(port.period - *port.green_gaps.iter().max()?));
+            let waits = switch.ports.iter().filter_map(|port| {
+                // A fragment may be half as long as the longest whole frame.
+                let pieces = 2 * port.largest_green_bytes / port.largest_whole_bytes.max(1);
+                let periods = if port.fragments { 1 + pieces } else { 1 };
+                Some(port.period * periods - *port.green_gaps.iter().max()?)
+            });
             let cycle = self.plan.cycle.min(Nanos::of_bytes(3 * MAX_FRAME_BYTES));
             waits.max().map_or(0, |wait| femtos(wait + cycle))
         });
@@ -163,11 +175,13 @@ impl Run<'_> {
 
     /// Sends from `origin` for `time`, or for as long as it takes, and gives that time.
     pub(super) fn measure(&mut self, origin: Nanos, time: Option<Nanos>) -> Result<Nanos, Error> {
+        let send_times = self
+            .world
+            .devices
+            .iter_mut()
+            .flat_map(|(_, device)| device.send_times());
+        let every_stream = send_times.map(|(next, _)| *next - origin).max();
         let devices = || self.world.devices.iter().map(|(_, device)| device);
-        let every_stream = devices()
-            .flat_map(|device| &device.senders)
-            .map(|sender| sender.next - origin)
-            .max();
         let last_fault = self
             .network
             .faults

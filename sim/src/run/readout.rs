@@ -62,30 +62,48 @@ impl Run<'_> {
                 }
             }
         }
-        for (node, foreign) in &self.world.foreigns {
-            for (port, egress) in foreign
-                .egresses
-                .iter()
-                .enumerate()
-                .filter(|(_, egress)| egress.dropped > 0)
-            {
-                let (reason, meaning) = match egress.is_hub() {
+        drops.extend(self.drops_of_models());
+        Ok((drops, others))
+    }
+
+    /// What other makers' switches, hubs and chips have lost.
+    fn drops_of_models(&self) -> impl Iterator<Item = CounterReport> {
+        let foreigns = self.world.foreigns.iter().flat_map(|(node, foreign)| {
+            foreign.egresses.iter().enumerate().map(|(port, egress)| {
+                let reason = match egress.is_hub() {
                     true => ("collision", "frames that met another at this port of a hub"),
                     false => (
                         Counter::TxQueueFull.name(),
                         "frames that found the model's queue full",
                     ),
                 };
-                drops.push(CounterReport {
-                    switch: self.network.node(*node).name.clone(),
-                    port,
-                    reason,
-                    meaning,
-                    count: egress.dropped,
-                });
-            }
-        }
-        Ok((drops, others))
+                (*node, port, reason, egress.dropped)
+            })
+        });
+        let chips = self
+            .plan
+            .switches
+            .iter()
+            .zip(&self.world.switches)
+            .flat_map(|(planned, switch)| {
+                let reason = (
+                    "outside_queue_full",
+                    "frames that found a queue of the outside chip's model full",
+                );
+                let counts = switch
+                    .chip
+                    .iter()
+                    .flat_map(|chip| chip.dropped.iter().enumerate());
+                counts.map(move |(port, &count)| (planned.node, port, reason, count))
+            });
+        let counted = foreigns.chain(chips).filter(|&(.., count)| count > 0);
+        counted.map(|(node, port, (reason, meaning), count)| CounterReport {
+            switch: self.network.node(node).name.clone(),
+            port,
+            reason,
+            meaning,
+            count,
+        })
     }
 
     pub(super) fn windows(&self) -> Vec<WindowReport> {

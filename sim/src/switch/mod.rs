@@ -4,6 +4,7 @@
 //! next step of another clock, as the gateware does not look at them.
 
 mod bus;
+mod chip;
 mod parts;
 mod probe;
 mod receiver;
@@ -15,6 +16,7 @@ use crate::clock::{Femtos, NS, Oscillator, Timebase};
 use crate::engine::Engine;
 use crate::wire::Signal;
 use bus::BusMaster;
+use chip::Chip;
 pub(crate) use parts::Parts;
 pub(crate) use probe::Crossing;
 use probe::Probe;
@@ -61,6 +63,8 @@ pub(crate) struct Switch {
     probe: Probe,
     pub bus: BusMaster,
     pub board: Option<Surroundings>,
+    /// What stands behind a crossbar-only switch.
+    pub chip: Option<Chip>,
     pub core_clocks: i64,
     pub upsets: Upsets,
     reset_until: i64,
@@ -142,6 +146,7 @@ impl Switch {
             probe: Probe::new(ports),
             bus: BusMaster::default(),
             board: None,
+            chip: slotbar.outside.map(|kind| Chip::new(kind, ports)),
             core_clocks: 0,
             upsets: Upsets::default(),
             reset_until: RESET_CLOCKS,
@@ -331,6 +336,16 @@ impl Switch {
             self.suffer(now);
             self.inputs.rst = self.core_clocks < self.reset_until;
             self.bus.drive(&self.outputs, &mut self.inputs);
+            if let Some(chip) = &mut self.chip {
+                // What it sends after one rising edge of its clock is at the pins by the next.
+                let pins = self.engine.meet_macs(&chip.pins);
+                if pins.clk {
+                    chip.clock(&pins, |port| match self.board {
+                        Some(_) => self.outputs.ports[port].link,
+                        None => self.inputs.ports[port].link_up,
+                    });
+                }
+            }
             if let Some(board) = &mut self.board {
                 board.drive(&self.outputs, &mut self.inputs);
             }

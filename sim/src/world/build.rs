@@ -4,18 +4,19 @@ use super::saboteur::Saboteur;
 use super::{Model, Timekeeping, Wire, World};
 use crate::board::{BoardOptions, Fitting, Surroundings, Tap};
 use crate::clock::{Femtos, NS, Oscillator, femtos};
-use crate::device::{Device, Mischief, Replay, Sender, Source};
+use crate::device::Device;
 use crate::foreign::Foreign;
 use crate::record::{PcapRecorder, VcdRecorder};
 use crate::run::{Options, WAKE_UP};
 use crate::switch::{CORE_PERIOD, Parts, Switch};
 use crate::tally::Tally;
 use crate::wire::{Decoder, NIBBLE};
-use crate::{Error, addresses, configure, engine};
+use crate::{Error, configure, engine};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use slotbar_hdl::Size;
-use slotbar_plan::{End, Interface, Nanos, Network, NodeId, Plan, Role, TrafficSource};
+use slotbar_plan::{End, Interface, Nanos, Network, NodeId, Plan, Role};
+use std::collections::HashSet;
 
 /// The round where there is one slotbar switch, which has nobody to wait for.
 const LONE_ROUND: Femtos = 2000 * NS;
@@ -24,11 +25,17 @@ const LONE_ROUND: Femtos = 2000 * NS;
 const DEVICE_EPOCH: Nanos = Nanos(1_800_000_000_000_000_000);
 const DAY: i64 = 86_400_000_000_000;
 
-/// The master, if everything that has a cable is joined to it.
+/// The master, or else the central poller, if everything that has a cable is joined to it.
 fn master(network: &Network) -> Result<NodeId, Error> {
-    let master = network.master.ok_or_else(|| {
+    let poller = || {
+        network
+            .streams
+            .iter()
+            .find_map(|stream| Some(stream.polled?.by.node))
+    };
+    let master = network.master.or_else(poller).ok_or_else(|| {
         Error::Unsupported(
-            "sim runs the gateware of slotbar switches, and this network has none".into(),
+            "sim runs the gateware of slotbar switches, and this network has none, nor a central poller".into(),
         )
     })?;
     let mut joined = vec![false; network.nodes.len()];
@@ -96,18 +103,30 @@ impl<'a> World<'a> {
         if let Model::Device(index) = models[master.0] {
             let reading = DEVICE_EPOCH + Nanos(random.random_range(0..DAY));
             // By then the switches have measured their cables, and can use it.
-            let first_sync = WAKE_UP + femtos(Nanos(6_000_000));
+            let first_sync = network
+                .master
+                .map_or(Femtos::MAX, |_| WAKE_UP + femtos(Nanos(6_000_000)));
             devices[index]
                 .1
                 .lead(reading, network.sync_interval, first_sync);
         }
 
+        let fragmenting: HashSet<_> = plan
+            .switches
+            .iter()
+            .flat_map(|switch| {
+                let ports = network.ends(switch.node).zip(&switch.ports);
+                ports.filter_map(|(end, port)| port.fragments.then_some(end))
+            })
+            .collect();
         let directions = network.links.iter().flat_map(|link| {
+            let mpackets = fragmenting.contains(&link.ends[0]);
             [[0, 1], [1, 0]].map(|[from, to]| Wire {
                 from: link.ends[from],
                 to: link.ends[to],
                 delay: femtos(link.delay),
-                decoder: Decoder::default(),
+                mpackets,
+                decoder: Decoder::new(mpackets),
                 saboteur: Saboteur::new(network, plan, link.ends[to], link.delay),
             })
         });
@@ -124,6 +143,7 @@ impl<'a> World<'a> {
             now: 0,
             round: LONE_ROUND,
             switches: Vec::new(),
+            builds: Vec::new(),
             images: Vec::new(),
             timekeeping: vec![Timekeeping::default(); parts.len()],
             devices,
@@ -143,14 +163,13 @@ impl<'a> World<'a> {
             .iter()
             .map(|switch| configure(network, plan, switch, size));
         let settings = settings.collect::<Result<Vec<_>, _>>()?;
-        world.add_senders(network, options)?;
+        world.add_senders(options)?;
         for (node, name) in boards.iter().flat_map(|boards| &boards.taps) {
             world.device(*node).tap = Some(Tap::open(name)?);
         }
         let names = world.wires.iter().map(|wire| {
-            [wire.from, wire.to]
-                .map(|end| network.end_name(end))
-                .join(" -> ")
+            let ends = [wire.from, wire.to].map(|end| network.end_name(end));
+            (ends.join(" -> "), wire.mpackets)
         });
         world.pcap = options
             .pcap
@@ -199,11 +218,19 @@ impl<'a> World<'a> {
                 switch.put_on_board(Surroundings::new(network.ends(node).map(fitting))?);
             }
             world.switches.push(switch);
+            world.builds.push(hardware);
             world.images.push(image);
         }
         if world.switches.len() > 1 {
             world.round = world.look_ahead().min(LONE_ROUND);
         }
+        // An answer must be on its way before its switch has passed its time.
+        let responders = world
+            .devices
+            .iter()
+            .flat_map(|(_, device)| &device.responder);
+        let quickest = responders.map(|responder| responder.quickest() + NIBBLE);
+        world.round = quickest.fold(world.round, Femtos::min);
         Ok(world)
     }
 
@@ -226,53 +253,5 @@ impl<'a> World<'a> {
             .map(|switch| switch.look_ahead().1)
             .min();
         [early, cable, late].into_iter().flatten().sum()
-    }
-
-    fn device(&mut self, node: NodeId) -> &mut Device {
-        let Model::Device(index) = self.models[node.0] else {
-            unreachable!("only devices send");
-        };
-        &mut self.devices[index].1
-    }
-
-    /// Gives each device its streams, its traffic and its faults.
-    fn add_senders(&mut self, network: &Network, options: &Options) -> Result<(), Error> {
-        for (index, (stream, planned)) in network.streams.iter().zip(&self.plan.streams).enumerate()
-        {
-            let period = self.plan.cycle * stream.every;
-            self.device(stream.from).senders.push(Sender {
-                index,
-                to: addresses::of_stream(network, index),
-                bytes: stream.bytes,
-                period,
-                next: planned.send,
-                number: 0,
-            });
-        }
-        for (index, traffic) in network.traffic.iter().enumerate() {
-            let (source, report) = match &traffic.source {
-                TrafficSource::Generated(bytes) => {
-                    let to = addresses::of_device(network, traffic.to);
-                    let mut source =
-                        Source::generated(index, to, *bytes, traffic.load.unwrap_or(1.0));
-                    source.warms_up = options.early_traffic;
-                    (source, None)
-                }
-                TrafficSource::Capture(path) => {
-                    let replay = Replay::new(path, traffic.load, network, self.plan)?;
-                    (Source::replayed(index, replay.frames), Some(replay.report))
-                }
-                other => return Err(Error::Unsupported(format!("sim cannot send {other:?}"))),
-            };
-            self.device(traffic.from).sources.push(source);
-            self.replays.push(report);
-        }
-        for (node, device) in &mut self.devices {
-            let faults = 0..network.faults.len();
-            device.mischief = faults
-                .filter_map(|index| Mischief::new(network, index, *node))
-                .collect();
-        }
-        Ok(())
     }
 }

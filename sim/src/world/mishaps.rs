@@ -1,7 +1,7 @@
 //! Hands the switches the faults that strike by the clock, and takes their word on their windows.
 
 use super::{Model, World};
-use crate::clock::{Femtos, NS, Timebase, femtos};
+use crate::clock::{Femtos, NS, Timebase, femtos, first_from};
 use crate::switch::Upset;
 use slotbar_hdl::WindowFault;
 use slotbar_plan::fault::{Effect, PortFault};
@@ -46,9 +46,7 @@ fn pending(network: &Network, plan: &Plan, index: usize, origin: Nanos) -> Optio
                 .find(|window| *window.stream == network.streams[stream].name)?;
             let send = plan.streams[stream].send;
             pending.period = plan.cycle * window.every;
-            pending.next = pending.next
-                + Nanos((send - pending.next).0.rem_euclid(pending.period.0))
-                + (window.arrive - send);
+            pending.next = first_from(pending.next, send, pending.period) + (window.arrive - send);
             pending.next = match kind {
                 PortFault::LinkDown | PortFault::ClockLoss => pending.next + INTO_FRAME,
                 _ => pending.next - duration,
@@ -170,7 +168,7 @@ impl World<'_> {
                     .iter()
                     .find(|stream| stream.name == *window.stream);
                 let send = began + stream.map_or(Nanos(0), |stream| stream.send);
-                if send >= self.tally.resumed && self.tally.until.is_none_or(|until| send < until) {
+                if send >= self.tally.resumed && self.tally.is_measured(send) {
                     *self
                         .windows
                         .entry((index, place, fault.egress, fault.mishap))

@@ -6,6 +6,7 @@
 mod build;
 mod mishaps;
 mod saboteur;
+mod senders;
 
 use crate::Error;
 use crate::board::Surroundings;
@@ -20,7 +21,7 @@ use crate::wire::Decoder;
 use mishaps::Pending;
 use rayon::prelude::*;
 use saboteur::Saboteur;
-use slotbar_hdl::{Image, Mishap};
+use slotbar_hdl::{Hardware, Image, Mishap};
 use slotbar_plan::{End, Nanos, Network, NodeId, Plan};
 use std::collections::BTreeMap;
 
@@ -40,6 +41,7 @@ struct Wire {
     from: End,
     to: End,
     delay: Femtos,
+    mpackets: bool,
     decoder: Decoder,
     saboteur: Option<Saboteur>,
 }
@@ -61,8 +63,9 @@ pub(crate) struct World<'a> {
     pub now: Femtos,
     /// The longest that a round may be.
     pub round: Femtos,
-    /// In the order of the plan's switches, like the two lists after it.
+    /// In the order of the plan's switches, like the three lists after it.
     pub switches: Vec<Switch>,
+    pub builds: Vec<Hardware>,
     pub images: Vec<Image>,
     pub timekeeping: Vec<Timekeeping>,
     pub devices: Vec<(NodeId, Device)>,
@@ -103,12 +106,12 @@ impl World<'_> {
             }
         }
         loop {
-            self.carry(timebase.as_ref());
+            let answered = self.carry(timebase.as_ref());
             let sent = self
                 .foreigns
                 .iter_mut()
                 .map(|(_, foreign)| foreign.advance(now + MODEL_LEAD, timebase.as_ref()));
-            if sent.filter(|&sent| sent).count() == 0 {
+            if sent.filter(|&sent| sent).count() == 0 && !answered {
                 break;
             }
         }
@@ -167,8 +170,9 @@ impl World<'_> {
         }
     }
 
-    /// Takes what has been sent along the cables.
-    fn carry(&mut self, timebase: Option<&Timebase>) {
+    /// Takes what has been sent along the cables, and says whether a device answered a poll.
+    fn carry(&mut self, timebase: Option<&Timebase>) -> bool {
+        let mut answered = false;
         for (index, wire) in self.wires.iter_mut().enumerate() {
             let mut signals = std::mem::take(match self.models[wire.from.node.0] {
                 Model::Switch(i) => self.switches[i].outbox(wire.from.port),
@@ -195,11 +199,13 @@ impl World<'_> {
                         if let Some(frame) = frame.map(|frame| frame.delayed(wire.delay)) {
                             self.tally.received(wire.to.node, &frame);
                             self.devices[i].1.hear(&frame);
+                            answered |= self.devices[i].1.answer(&frame, &mut self.tally);
                         }
                     }
                 }
             }
         }
+        answered
     }
 
     pub fn finish_files(&mut self) -> Result<(), Error> {

@@ -133,7 +133,7 @@ impl Saboteur {
             } else {
                 0
             };
-            passed.push(signal);
+            passed.extend((self.striking != Some(WireFault::Lost)).then_some(signal));
         }
         passed
     }

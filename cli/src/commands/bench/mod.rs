@@ -118,7 +118,7 @@ fn measure(
     let mut second = None;
     if let Some(port) = ports.get(1).filter(|_| !arguments.other_switch) {
         let board = Connection::open(port)?;
-        let (_, image) = project.gateware(arguments.switch.as_deref(), board.hardware().size())?;
+        let image = project.image(arguments.switch.as_deref(), &board.hardware())?;
         if !image.suits(&board.hardware()) {
             let cause =
                 format!("the board at {port} has other ports than the switch of the network file");

@@ -32,6 +32,7 @@ pub fn lines(network: &Network, plan: &Plan, table_size: usize) -> Vec<String> {
             planned.iaona_class
         ));
     }
+    polls(plan, &mut lines);
     let shows_windows = windows(plan) <= MOST_WINDOWS;
     for switch in &plan.switches {
         if let Some(port) = switch.upstream {
@@ -48,8 +49,12 @@ pub fn lines(network: &Network, plan: &Plan, table_size: usize) -> Vec<String> {
             switch.name
         ));
         for (number, port) in switch.ports.iter().enumerate() {
+            let pieces = match port.fragments {
+                true => format!(", as mPackets of up to {}", port.largest_whole_bytes),
+                false => String::new(),
+            };
             lines.push(format!(
-                "{number}\t{} of {table_size}\t{:.1} %\t{} bytes",
+                "{number}\t{} of {table_size}\t{:.1} %\t{} bytes{pieces}",
                 port.table_entries,
                 100.0 * port.green_share,
                 port.largest_green_bytes
@@ -75,6 +80,22 @@ pub fn lines(network: &Network, plan: &Plan, table_size: usize) -> Vec<String> {
         lines.push(format!("\n--json lists the {} windows", windows(plan)));
     }
     lines
+}
+
+fn polls(plan: &Plan, lines: &mut Vec<String>) {
+    let polls = plan
+        .streams
+        .iter()
+        .filter_map(|stream| Some((stream, stream.poll.as_ref()?)));
+    for (index, (stream, poll)) in polls.enumerate() {
+        if index == 0 {
+            lines.push("\npoll for\tnumber\tby\tsend".into());
+        }
+        lines.push(format!(
+            "{}\t{}\t{}\t{}",
+            stream.name, poll.number, poll.by, poll.send
+        ));
+    }
 }
 
 fn difference(plan: &Plan, changes: &Changes, lines: &mut Vec<String>) {

@@ -1,13 +1,24 @@
 //! A simulation's report for people.
 
 use slotbar_hdl::Counter;
-use slotbar_sim::{CounterReport, ReplayReport, Report, StreamReport};
+use slotbar_sim::{CounterReport, ReplayReport, Report, StreamReport, TrafficReport};
 
 pub fn lines(report: &Report) -> Vec<String> {
     let mut lines = vec![format!(
         "simulated {} from lock with seed {}, at {} clocks a second",
         report.time, report.seed, report.clocks_per_second
     )];
+    let built = report
+        .switches
+        .iter()
+        .filter(|switch| !switch.options.is_empty());
+    lines.extend(built.map(|switch| {
+        format!(
+            "{} is built with {}",
+            switch.name,
+            switch.options.join(", ")
+        )
+    }));
     if !report.sync.followers.is_empty() {
         lines.push(format!("lock after {}", report.sync.lock));
         lines.push("\nswitch\toff the master\tplanned\tcable as measured".into());
@@ -25,13 +36,8 @@ pub fn lines(report: &Report) -> Vec<String> {
         lines.extend(report.streams.iter().map(stream));
     }
     if !report.traffic.is_empty() {
-        lines.push("\ntraffic\tsent\treceived\tMbit/s".into());
-    }
-    for t in &report.traffic {
-        lines.push(format!(
-            "{} -> {}\t{}\t{}\t{:.2}",
-            t.from, t.to, t.sent, t.received, t.mbit_s
-        ));
+        lines.push("\ntraffic\tsent\treceived\tMbit/s\tleast latency\tmean\tmost".into());
+        lines.extend(report.traffic.iter().map(traffic));
     }
     for replayed in report
         .traffic
@@ -45,6 +51,18 @@ pub fn lines(report: &Report) -> Vec<String> {
         lines.push("\nno drops".into());
     }
     counters("drops", report.drops.iter(), &mut lines);
+    let of_options = [
+        Counter::TxFragments,
+        Counter::RxFragments,
+        Counter::TxPolls,
+        Counter::TxHigh,
+    ]
+    .map(Counter::name);
+    let of_options = report
+        .counters
+        .iter()
+        .filter(|counter| of_options.contains(&counter.reason));
+    counters("build options", of_options, &mut lines);
     let kept_back = [Counter::RxFiltered, Counter::RxLinkLocal].map(Counter::name);
     let kept_back = report
         .counters
@@ -108,6 +126,24 @@ fn stream(stream: &StreamReport) -> String {
         stream.received,
         stream.planned_max,
         stream.planned_max - stream.planned_min
+    )
+}
+
+fn traffic(t: &TrafficReport) -> String {
+    let priority = t
+        .priority
+        .map(|priority| format!(", priority {priority}"))
+        .unwrap_or_default();
+    let latencies = [t.latency_min, t.latency_mean, t.latency_max]
+        .map(|latency| latency.map_or("-".into(), |latency| latency.to_string()));
+    format!(
+        "{} -> {}{priority}\t{}\t{}\t{:.2}\t{}",
+        t.from,
+        t.to,
+        t.sent,
+        t.received,
+        t.mbit_s,
+        latencies.join("\t")
     )
 }
 

@@ -1,0 +1,159 @@
+//! Reads how polled devices answer, and finds who polls each.
+
+use super::Fault;
+use super::nodes::Names;
+use super::table::Table;
+use crate::network::{DeviceKind, End, Network, NodeId, Polled};
+use crate::switch_timing::TOLERANCE_SPREAD;
+use crate::units::Nanos;
+use std::collections::{HashMap, HashSet};
+
+pub(super) const DEVICE_KEYS: [&str; 2] = ["response", "response_jitter"];
+
+/// What a microcontroller takes to start a frame that it has ready.
+const DEFAULT_RESPONSE: Nanos = Nanos(2000);
+const DEFAULT_JITTER: Nanos = Nanos(500);
+
+const LONGEST_RESPONSE: Nanos = Nanos(1_000_000_000);
+
+/// The gap between frames, which an answer on a half-duplex cable must leave after its poll.
+const GAP: Nanos = Nanos(960);
+
+/// A device's response time and its jitter.
+pub(super) fn response(table: &Table, kind: DeviceKind) -> Result<(Nanos, Nanos), Fault> {
+    if kind != DeviceKind::Polled {
+        for key in DEVICE_KEYS {
+            table.forbid(key, "is for a device of kind \"polled\"")?;
+        }
+        return Ok(Default::default());
+    }
+    let time = |key, most: Nanos, why| {
+        let times = table.get(key).map(|written| match written.time()? {
+            time if time <= most => Ok(time),
+            time => Err(written.fault(
+                format!("\"{key}\" cannot be {time}"),
+                format!("{why} {most}"),
+            )),
+        });
+        times.transpose()
+    };
+    let response = time("response", LONGEST_RESPONSE, "its limit is")?.unwrap_or(DEFAULT_RESPONSE);
+    let why = "no answer comes before its poll has ended, so it is at most the response time,";
+    let jitter = time("response_jitter", response, why)?;
+    Ok((response, jitter.unwrap_or(DEFAULT_JITTER.min(response))))
+}
+
+/// The device that polls those which are not cabled to a slotbar switch.
+fn central_poller(top: &Table, names: &Names, network: &Network) -> Result<Option<NodeId>, Fault> {
+    let keeps_time = |&node: &NodeId| {
+        let kind = network.device(node).map(|device| device.kind);
+        kind == Some(DeviceKind::Irt) && network.node(node).ports[0].is_some()
+    };
+    let Some(written) = top.get("poller") else {
+        let mut candidates = (0..network.nodes.len()).map(NodeId).filter(keeps_time);
+        return Ok(candidates.next().filter(|_| candidates.next().is_none()));
+    };
+    let name = written.text("\"plc\"")?;
+    let node = Some(names.find(name, &written)?).filter(keeps_time);
+    let refusal = || {
+        written.fault(
+            format!("{name} cannot be the poller"),
+            "name an IRT device that has a cable",
+        )
+    };
+    node.map(Some).ok_or_else(refusal)
+}
+
+/// The nodes that frames from `device` reach without crossing a slotbar switch.
+fn within_reach(network: &Network, device: NodeId) -> HashSet<NodeId> {
+    let (mut reached, mut open) = (HashSet::from([device]), vec![device]);
+    while let Some(node) = open.pop() {
+        let partners = network.ends(node).filter_map(|end| network.partner(end));
+        let onward =
+            partners.filter(|far| network.slotbar(far.node).is_none() && reached.insert(far.node));
+        open.extend(onward.map(|far| far.node));
+    }
+    reached
+}
+
+/// Says of each stream of a polled device who asks for it. `tables` are those of the streams.
+pub(super) fn read(
+    top: &Table,
+    tables: &[Table],
+    names: &Names,
+    network: &mut Network,
+) -> Result<(), Fault> {
+    let poller = central_poller(top, names, network)?;
+    let reach = poller
+        .map(|poller| within_reach(network, poller))
+        .unwrap_or_default();
+    let mut numbered = HashMap::new();
+    for (index, table) in tables.iter().enumerate() {
+        let from = End {
+            node: network.streams[index].from,
+            port: 0,
+        };
+        let Some(device) = network
+            .device(from.node)
+            .filter(|device| device.kind == DeviceKind::Polled)
+        else {
+            table.forbid("number", "is for the stream of a polled device")?;
+            continue;
+        };
+        let (name, sender) = (&network.node(from.node).name, table.require("from", "")?);
+        let switch = network
+            .partner(from)
+            .filter(|end| network.slotbar(end.node).is_some());
+        let central = poller
+            .filter(|_| reach.contains(&from.node))
+            .map(|node| End { node, port: 0 });
+        let by = switch.or(central).ok_or_else(|| {
+            sender.fault(
+                format!("nobody can poll {name}, which is not cabled to a slotbar switch"),
+                "cable it to one, or write poller = \"plc\" at the top of the file, for an IRT device that \
+                 reaches it without crossing one",
+            )
+        })?;
+        let half_duplex =
+            network.node(from.node).ports[0].is_some_and(|link| network.links[link].half_duplex);
+        if half_duplex && device.response - device.response_jitter < GAP {
+            return Err(sender.fault(
+                format!(
+                    "{name} can answer within the gap after its poll, and its cable is half duplex"
+                ),
+                format!("make its response at least {GAP} more than its response_jitter"),
+            ));
+        }
+        let number = table.count("number", 0..=u16::MAX.into(), index as u32 + 1)? as u16;
+        if let Some(other) = numbered.insert((from.node, number), index) {
+            return Err(table.get("number").unwrap_or(sender).fault(
+                format!(
+                    "stream \"{}\" of {name} has the number {number} too",
+                    network.streams[other].name
+                ),
+                "give each its own \"number\"",
+            ));
+        }
+        network.streams[index].polled = Some(Polled { by, number });
+    }
+    widen_margin(network);
+    Ok(())
+}
+
+/// The windows of a switch can differ only so much in their tolerance.
+fn widen_margin(network: &mut Network) {
+    let senders = network.streams.iter().map(|stream| stream.from);
+    let jitters = senders.filter_map(|node| Some((network.device(node)?.response_jitter, node)));
+    if let Some((jitter, node)) = jitters.max()
+        && jitter > network.margin + TOLERANCE_SPREAD
+        && network.master.is_some()
+    {
+        network.margin = jitter - TOLERANCE_SPREAD;
+        network.warnings.push(format!(
+            "{} has a response_jitter of {jitter}, and the windows of a switch cannot differ that much, so \
+             the margin of every stream is raised to {}",
+            network.node(node).name,
+            network.margin
+        ));
+    }
+}

@@ -1,0 +1,202 @@
+//! Planning the build options.
+
+use crate::by;
+use proptest::prelude::*;
+use slotbar_plan::{Method, Nanos, Network, Plan, check, plan};
+use std::path::Path;
+
+fn parse(text: &str) -> Result<Network, String> {
+    Network::parse(text, Path::new("net.toml")).map_err(|error| error.to_string())
+}
+
+/// A controller, and polled sensors with these settings, each with a stream to it.
+fn sensors(top: &str, switch: &str, settings: &[&str]) -> String {
+    let mut text = format!(
+        "{top}\n[[switch]]\nname = 's'\nports = 8\n{switch}\n[[device]]\nname = 'plc'\n[[link]]\nends = ['plc', 's:0']\nlength = '0m'\n"
+    );
+    for (more, i) in settings.iter().zip(1..) {
+        text += &format!(
+            "[[device]]\nname = 'd{i}'\nkind = 'polled'\n{more}\n[[link]]\nends = ['d{i}', 's:{i}']\nlength = '0m'\n\
+             [[stream]]\nname = 'f{i}'\nfrom = 'd{i}'\nto = 'plc'\n"
+        );
+    }
+    text
+}
+
+const HUB: &str = "kind = 'hub'\ndelay = '0ns'";
+
+/// Two switches with these settings, and a stream from the first to the second.
+fn pair(cycle: &str, first: &str, second: &str) -> Plan {
+    let text = format!(
+        "cycle = '{cycle}'\nswitch = [{{name = 'a'{first}}}, {{name = 'b'{second}}}]\ndevice = [{{name = 'x'}}, {{name = 'y'}}]\n\
+         link = [{{ends = ['x', 'a:0']}}, {{ends = ['a:1', 'b:0']}}, {{ends = ['b:1', 'y']}}]\n\
+         stream = [{{name = 'f', from = 'x', to = 'y'}}]"
+    );
+    plan(&parse(&text).unwrap()).unwrap()
+}
+
+#[test]
+fn fragmentation_is_on_where_a_cable_needs_it_and_both_ends_can() {
+    let short = pair("31.25us", "", "");
+    let [trunk, back, last] =
+        [(0, 1), (1, 0), (1, 1)].map(|(switch, port)| &short.switches[switch].ports[port]);
+    assert_eq!(
+        (
+            trunk.fragments,
+            trunk.largest_green_bytes,
+            trunk.largest_whole_bytes
+        ),
+        (true, 1522, 267)
+    );
+    assert!(back.fragments && !last.fragments && last.largest_green_bytes < 270);
+    assert!(
+        short
+            .switches
+            .iter()
+            .all(|switch| switch.options == ["fragmentation"])
+    );
+    assert!(short.warnings.len() == 1 && short.warnings[0].contains("b:1"));
+    for (cycle, second, options) in [
+        ("250us", "", &[][..]),
+        ("250us", ", fragmentation = true", &["fragmentation"]),
+        ("31.25us", ", fragmentation = false", &[]),
+        ("31.25us", ", crossbar_only = true", &["crossbar_only"]),
+    ] {
+        let plan = pair(cycle, ", fragmentation = 'auto'", second);
+        assert!(
+            plan.wires.iter().all(|wire| !wire.fragments) && plan.switches[0].options.is_empty()
+        );
+        assert_eq!(plan.switches[1].options, options);
+        assert_eq!(plan.streams[0].send, short.streams[0].send);
+    }
+}
+
+#[test]
+fn a_switch_polls_while_others_answer_and_a_hub_takes_each_pair_in_turn() {
+    let settings = ["response = '3us'\nresponse_jitter = '0ns'"; 4];
+    let hub =
+        plan(&parse(&sensors("cycle = 'auto'\nmargin = '0ns'", HUB, &settings)).unwrap()).unwrap();
+    assert_eq!(hub.cycle, Nanos(4 * (5760 + 3000 + 6720)));
+    let switch = plan(&parse(&sensors("cycle = '1ms'", "", &settings)).unwrap()).unwrap();
+    assert!(switch.span < Nanos(5760 + 3000 + 4 * 8000));
+    assert_eq!(switch.switches[0].options, ["polling"]);
+    assert_eq!(switch.switches[0].ports[1].table_entries, 1);
+    for (plan, by, ahead) in [(&hub, "plc", 8760), (&switch, "s:2", 8760 + 170)] {
+        let (stream, poll) = (&plan.streams[1], plan.streams[1].poll.as_ref().unwrap());
+        assert_eq!(
+            (poll.by.as_str(), poll.number, stream.send - poll.send),
+            (by, 2, Nanos(ahead))
+        );
+    }
+}
+
+#[test]
+fn the_checker_refuses_a_poll_that_is_missing_or_has_moved_alone() {
+    for switch in ["", HUB] {
+        let network = parse(&sensors("cycle = 'auto'", switch, &["", ""])).unwrap();
+        let good = plan(&network).unwrap();
+        for shift in [Some(-300), Some(300), None] {
+            let mut spoilt = good.clone();
+            let last = spoilt
+                .streams
+                .iter_mut()
+                .max_by_key(|stream| stream.send)
+                .unwrap();
+            last.poll = last.poll.take().zip(shift).map(|(mut poll, shift)| {
+                poll.send = poll.send + Nanos(shift);
+                poll
+            });
+            assert!(check(&network, &spoilt).is_err(), "{switch} {shift:?}");
+        }
+    }
+}
+
+#[test]
+fn each_refusal_names_its_cause() {
+    let second = "[[stream]]\nname = 'g'\nfrom = 'd1'\nto = 'plc'\nnumber = 1";
+    let traffic = "[[traffic]]\nfrom = 'd1'\nto = 'plc'";
+    for (top, switch, device, more, cause) in [
+        (
+            "",
+            "",
+            "response = '1us'\nresponse_jitter = '2us'",
+            "",
+            "at most the response time",
+        ),
+        (
+            "",
+            "",
+            "",
+            "[[device]]\nname = 'e'\nresponse = '1us'",
+            "is for a device of kind \"polled\"",
+        ),
+        ("", "", "", second, "has the number 1 too"),
+        ("", "", "", traffic, "only when it is asked"),
+        (
+            "",
+            HUB,
+            "response = '1us'",
+            "",
+            "within the gap after its poll",
+        ),
+        (
+            "",
+            HUB,
+            "",
+            "[[device]]\nname = 'e'\n[[link]]\nends = ['e', 's:7']",
+            "nobody can poll d1",
+        ),
+        ("poller = 'd1'", HUB, "", "", "cannot be the poller"),
+        ("", "priorities = 'yes'", "", "", "true or false"),
+        ("", "high_priority = 3", "", "", "priorities = true"),
+        ("", "mac_defers = false", "", "", "crossbar_only = true"),
+        (
+            "",
+            "crossbar_only = true\npriorities = true",
+            "",
+            "",
+            "needs the green queues",
+        ),
+        (
+            "",
+            "crossbar_only = true\nfragmentation = true",
+            "",
+            "",
+            "needs the green queues",
+        ),
+        (
+            "",
+            "kind = 'hub'\ndelay = '0ns'\npolling = true",
+            "",
+            "",
+            "is for slotbar switches",
+        ),
+    ] {
+        let message = parse(&(sensors(&format!("cycle = '1ms'\n{top}"), switch, &[device]) + more))
+            .unwrap_err();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(48))]
+
+    /// Each plan has passed the checker.
+    #[test]
+    fn any_mix_of_sensors_is_planned_by_every_method(
+        switch in prop::sample::select(vec!["", HUB, "kind = 'store-and-forward'\ndelay = '3us'"]),
+        times in prop::collection::vec((1000..20_000, 0..4000), 1..7),
+        every in 1..4, half in any::<bool>(),
+    ) {
+        let settings = times.iter().map(|(least, jitter)| format!("response = '{}ns'\nresponse_jitter = '{jitter}ns'", least + jitter));
+        let settings: Vec<_> = settings.collect();
+        let mut text = sensors("cycle = 'auto'", switch, &Vec::from_iter(settings.iter().map(String::as_str)));
+        text += &format!("[[stream]]\nname = 'out'\nfrom = 'plc'\nto = 'all'\nafter = 'f1'\nevery = {every}\n");
+        text += &format!("[[stream]]\nname = 'back'\nfrom = 'd1'\nto = 'plc'\nafter = 'out'\nevery = {every}\n");
+        let network = parse(&text.replace("length = '0m'", if half { "duplex = 'half'" } else { "length = '70m'" })).unwrap();
+        for method in [Method::List, Method::Greedy, Method::Dsatur] {
+            let plan = by(method, 0.2, &network).unwrap();
+            prop_assert!(plan.streams.iter().filter(|stream| stream.poll.is_some()).count() == times.len() + 1);
+        }
+    }
+}

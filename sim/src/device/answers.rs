@@ -1,0 +1,128 @@
+//! A polled device: it has no clock, and sends a stream's frame only when it hears the poll for it.
+//!
+//! The frames are counted as sent by the plan, so one whose poll never comes is lost like any other.
+
+use super::Device;
+use crate::clock::{Femtos, NS, Timebase, femtos};
+use crate::frame::{BROADCAST, Label, Origin};
+use crate::poll::Poll;
+use crate::tally::Tally;
+use crate::wire::Frame;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use slotbar_plan::Nanos;
+use std::collections::VecDeque;
+
+/// A poll is taken for the one that was planned if it ends within this and the margin of its time.
+const REACH: Femtos = 3000 * NS;
+
+/// One stream that a device sends when asked.
+pub(crate) struct Answer {
+    pub index: usize,
+    pub number: u16,
+    pub bytes: u32,
+    pub period: Nanos,
+    /// The next send time by the plan, and how many frames went before.
+    pub next: Nanos,
+    pub count: u64,
+    /// The frames whose polls are due, with the time of each poll's end.
+    pub owed: VecDeque<(Femtos, u64)>,
+}
+
+pub(crate) struct Responder {
+    pub answers: Vec<Answer>,
+    response: Femtos,
+    jitter: Femtos,
+    reach: Femtos,
+    random: ChaCha8Rng,
+}
+
+impl Responder {
+    pub fn new(device: &slotbar_plan::Device, margin: Nanos, seed: u64) -> Self {
+        Self {
+            answers: Vec::new(),
+            response: femtos(device.response),
+            jitter: femtos(device.response_jitter),
+            reach: REACH + femtos(margin),
+            random: ChaCha8Rng::seed_from_u64(seed),
+        }
+    }
+
+    /// The least time from a poll's end to its answer.
+    pub fn quickest(&self) -> Femtos {
+        self.response - self.jitter
+    }
+
+    /// Counts the frames whose polls can end before `end`.
+    pub(super) fn expect(&mut self, end: Femtos, timebase: &Timebase, tally: &mut Tally) {
+        for answer in &mut self.answers {
+            while tally.is_measured(answer.next)
+                && let asked = timebase.when(answer.next) - self.response
+                && asked - self.reach < end
+            {
+                answer
+                    .owed
+                    .retain(|&(earlier, _)| earlier + 2 * self.reach + REACH > end);
+                answer.owed.push_back((asked, answer.count));
+                tally.stream_sent(answer.index);
+                (answer.next, answer.count) = (answer.next + answer.period, answer.count + 1);
+            }
+        }
+    }
+
+    /// If this frame is a poll that is owed an answer: when that is due, what it is, and the poll.
+    fn asked(&mut self, frame: &Frame) -> Option<(Femtos, &Answer, u64, Poll)> {
+        let poll = Poll::read(&frame.bytes)?;
+        let answer = self
+            .answers
+            .iter_mut()
+            .find(|answer| answer.number == poll.number)?;
+        let off = |place: &usize| (answer.owed[*place].0 - frame.end).abs();
+        let place = (0..answer.owed.len())
+            .min_by_key(off)
+            .filter(|place| off(place) < self.reach)?;
+        let (_, count) = answer.owed.remove(place)?;
+        // Two answers in three are at an end of the range, which is where a window would miss them.
+        let lateness = self
+            .random
+            .random_range(-3 * self.jitter..=3 * self.jitter)
+            .clamp(-self.jitter, self.jitter);
+        Some((frame.end + self.response + lateness, answer, count, poll))
+    }
+}
+
+impl Device {
+    /// Answers a poll, and says whether it did.
+    pub fn answer(&mut self, frame: &Frame, tally: &mut Tally) -> bool {
+        let is_own = [self.mac, BROADCAST]
+            .iter()
+            .any(|mac| frame.bytes.starts_with(&mac.0));
+        let responder = self
+            .responder
+            .as_mut()
+            .filter(|_| is_own && frame.is_intact());
+        let Some((due, answer, number, poll)) =
+            responder.and_then(|responder| responder.asked(frame))
+        else {
+            return false;
+        };
+        let (index, bytes) = (answer.index, answer.bytes);
+        let fault = self.fault_for(Some(index), due, tally);
+        let start =
+            self.start(fault.map_or(due, |fault| self.mischief[fault].shifted(due, frame.end)));
+        let label = Label {
+            origin: Origin::Stream(index),
+            number,
+            sent: start,
+        };
+        if due >= self.babbles_until {
+            self.send_faulty(
+                fault,
+                start,
+                &label.frame(poll.destination, self.mac, bytes),
+                tally,
+            );
+        }
+        true
+    }
+}

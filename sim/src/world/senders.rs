@@ -1,0 +1,100 @@
+//! Gives each device what it has to send.
+
+use super::{Model, World};
+use crate::device::{Answer, Device, Mischief, Replay, Responder, Sender, Source};
+use crate::poll::Poll;
+use crate::run::Options;
+use crate::{Error, addresses};
+use slotbar_plan::{NodeId, TrafficSource};
+
+impl World<'_> {
+    pub(super) fn device(&mut self, node: NodeId) -> &mut Device {
+        let Model::Device(index) = self.models[node.0] else {
+            unreachable!("only devices send");
+        };
+        &mut self.devices[index].1
+    }
+
+    fn add_stream(&mut self, index: usize, seed: u64) {
+        let (network, planned) = (self.network, &self.plan.streams[index]);
+        let (stream, to) = (
+            &network.streams[index],
+            addresses::of_stream(network, index),
+        );
+        let (bytes, period, next) = (stream.bytes, self.plan.cycle * stream.every, planned.send);
+        let mut sender = Sender {
+            index,
+            to,
+            bytes,
+            period,
+            next,
+            number: 0,
+            poll: None,
+        };
+        let (Some(polled), Some(poll), Some(device)) =
+            (stream.polled, &planned.poll, network.device(stream.from))
+        else {
+            return self.device(stream.from).senders.push(sender);
+        };
+        let seed = seed.rotate_left(32) ^ stream.from.0 as u64;
+        let responder = &mut self.device(stream.from).responder;
+        let answers = &mut responder
+            .get_or_insert_with(|| Responder::new(device, network.margin, seed))
+            .answers;
+        let number = polled.number;
+        answers.push(Answer {
+            index,
+            number,
+            bytes,
+            period,
+            next,
+            count: 0,
+            owed: Default::default(),
+        });
+        if let Some(poller) = network.device(polled.by.node) {
+            let frame = Poll {
+                number,
+                destination: to,
+            }
+            .frame(device.mac, poller.mac);
+            sender.poll = Some((frame, next - poll.send));
+            self.device(polled.by.node).senders.push(sender);
+        }
+    }
+
+    /// Gives each device its streams, its traffic and its faults.
+    pub(super) fn add_senders(&mut self, options: &Options) -> Result<(), Error> {
+        let network = self.network;
+        (0..network.streams.len()).for_each(|index| self.add_stream(index, options.seed));
+        for (index, traffic) in network.traffic.iter().enumerate() {
+            let (source, report) = match &traffic.source {
+                TrafficSource::Generated(bytes) => {
+                    let to = addresses::of_device(network, traffic.to);
+                    let mut source = Source::generated(
+                        index,
+                        to,
+                        *bytes,
+                        traffic.load.unwrap_or(1.0),
+                        traffic.priority,
+                    );
+                    source.warms_up = options.early_traffic;
+                    (source, None)
+                }
+                TrafficSource::Capture(path) => {
+                    let replay = Replay::new(path, traffic.load, network, self.plan)?;
+                    (Source::replayed(index, replay.frames), Some(replay.report))
+                }
+                other => return Err(Error::Unsupported(format!("sim cannot send {other:?}"))),
+            };
+            self.device(traffic.from).sources.push(source);
+            self.replays.push(report);
+        }
+        for (node, device) in &mut self.devices {
+            let faults = 0..network.faults.len();
+            device.mischief = faults
+                .filter_map(|index| Mischief::new(network, index, *node))
+                .collect();
+        }
+        Ok(())
+    }
+}
