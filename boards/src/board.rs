@@ -35,6 +35,29 @@ pub(crate) const MII: [&str; 15] = [
     "txd1", "txd2", "txd3", "mdio",
 ];
 
+/// The MII to an outside MAC, whose signals are named from the MAC's side.
+pub(crate) const MAC: [&str; 11] = [
+    "crs", "rx_dv", "rxd0", "rxd1", "rxd2", "rxd3", "tx_en", "txd0", "txd1", "txd2", "txd3",
+];
+
+/// Refuses a ball that is none, or that two pins are on.
+pub(crate) fn check_balls<'a>(
+    used: impl IntoIterator<Item = (&'a String, &'a Place)>,
+) -> Result<(), String> {
+    let mut balls = HashMap::new();
+    for (name, Place { ball, .. }) in used {
+        if ball.is_empty() || !ball.chars().all(|c| c.is_ascii_alphanumeric()) {
+            return Err(format!(
+                "\"{ball}\" of {name} is not the name of a ball or pin"
+            ));
+        }
+        if let Some(other) = balls.insert(ball, name) {
+            return Err(format!("{other} and {name} are both on ball {ball}"));
+        }
+    }
+    Ok(())
+}
+
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Place {
@@ -96,6 +119,10 @@ pub struct Board {
     pub(crate) rmii: Vec<BTreeMap<String, Place>>,
     #[serde(default)]
     pub(crate) mii: Vec<BTreeMap<String, Place>>,
+    /// For a crossbar-only switch: the outside MACs' clock, and each one's other pins.
+    pub(crate) mac_clk: Option<Place>,
+    #[serde(default)]
+    pub(crate) mac: Vec<BTreeMap<String, Place>>,
 }
 
 impl Board {
@@ -153,10 +180,11 @@ impl Board {
         if self.rmii.len().max(self.mii.len()) > 8 {
             return Err("a board has at most eight ports of a kind".into());
         }
-        for (interface, ports, signals) in
-            [("rmii", &self.rmii, &RMII[..]), ("mii", &self.mii, &MII)]
-        {
-            let mut balls: HashMap<_, _> = HashMap::new();
+        for (interface, ports, signals) in [
+            ("rmii", &self.rmii, &RMII[..]),
+            ("mii", &self.mii, &MII),
+            ("mac", &self.mac, &MAC),
+        ] {
             let mut used = self.shared_pins(self.link_leds.len());
             for (port, places) in ports.iter().enumerate() {
                 let all = signals.join(", ");
@@ -177,20 +205,7 @@ impl Board {
                         .map(|(signal, place)| (format!("p{port}_{signal}"), place.clone())),
                 );
             }
-            for (name, place) in used {
-                if place.ball.is_empty() || !place.ball.chars().all(|c| c.is_ascii_alphanumeric()) {
-                    return Err(format!(
-                        "\"{}\" of {name} is not the name of a ball or pin",
-                        place.ball
-                    ));
-                }
-                if let Some(other) = balls.insert(place.ball.clone(), name.clone()) {
-                    return Err(format!(
-                        "{other} and {name} are both on ball {}",
-                        place.ball
-                    ));
-                }
-            }
+            check_balls(used.iter().map(|(name, place)| (name, place)))?;
         }
         Ok(())
     }

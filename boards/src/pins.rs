@@ -1,9 +1,9 @@
 //! The pins that a switch uses on a board, and the table to wire them by.
 
 use crate::Error;
-use crate::board::{Board, MII, Place, RMII};
+use crate::board::{Board, MAC, MII, Place, RMII, check_balls};
 use crate::family::Family;
-use slotbar_hdl::{Hardware, PortKind};
+use slotbar_hdl::{Feature, Hardware, PortKind};
 use std::collections::BTreeMap;
 
 /// The rates at which clocks must be met.
@@ -17,7 +17,7 @@ const MII_TRANSMIT_MHZ: f64 = 35.72;
 pub(crate) enum Use {
     /// With the rate that it must meet.
     Clock(f64),
-    /// A PHY's data, through a register in the I/O cell.
+    /// A PHY's or an outside MAC's data, through a register in the I/O cell.
     Receive,
     Transmit,
     /// A PHY's data whose clock comes late, through an iCE40's fabric. That I/O cell cannot delay
@@ -38,6 +38,22 @@ pub(crate) struct Pin {
 
 type Port = BTreeMap<String, Place>;
 
+fn cell(place: &Place) -> String {
+    format!(" {} ({}) |", place.header, place.ball)
+}
+
+fn table(ports: &[Port], signals: &[&str]) -> String {
+    let titles: String = (0..ports.len())
+        .map(|port| format!(" port {port} |"))
+        .collect();
+    let mut table = format!("| signal |{titles}\n|---|{}\n", "---|".repeat(ports.len()));
+    for &signal in signals {
+        let cells: String = ports.iter().map(|port| cell(&port[signal])).collect();
+        table += &format!("| {} |{cells}\n", signal.to_uppercase());
+    }
+    table
+}
+
 impl Board {
     /// The ports that `hardware` uses, and their signals.
     fn ports(&self, hardware: &Hardware) -> Result<(&[Port], &'static [&'static str]), Error> {
@@ -55,6 +71,39 @@ impl Board {
             ))
         })?;
         Ok((used, signals))
+    }
+
+    /// The clock and the other pins of the outside MACs of a crossbar-only switch.
+    fn macs(&self, hardware: &Hardware) -> Result<(&Place, &[Port]), Error> {
+        self.mac_clk.as_ref().zip(self.mac.get(..hardware.ports())).ok_or_else(|| {
+            Error::Board(format!(
+                "{} has no pins for the {} outside MACs of this crossbar-only switch; give a board file a \
+                 mac_clk and a [[mac]] for each, or take `slotbar verilog` into a design of your own",
+                self.name,
+                hardware.ports()
+            ))
+        })
+    }
+
+    fn mac_pins(&self, hardware: &Hardware) -> Result<Vec<Pin>, Error> {
+        let (clock, macs) = self.macs(hardware)?;
+        let mut pins = vec![Pin {
+            name: "mac_clk".into(),
+            place: clock.clone(),
+            used_as: Use::Transmit,
+        }];
+        for (port, places) in macs.iter().enumerate() {
+            pins.extend(MAC.map(|signal| Pin {
+                name: format!("p{port}_mac_{signal}"),
+                place: places[signal].clone(),
+                used_as: if signal.starts_with("tx") {
+                    Use::Receive
+                } else {
+                    Use::Transmit
+                },
+            }));
+        }
+        Ok(pins)
     }
 
     pub(crate) fn pins(&self, hardware: &Hardware) -> Result<Vec<Pin>, Error> {
@@ -94,23 +143,33 @@ impl Board {
                 });
             }
         }
+        if hardware.has(Feature::CrossbarOnly) {
+            pins.extend(self.mac_pins(hardware)?);
+            check_balls(pins.iter().map(|pin| (&pin.name, &pin.place))).map_err(|cause| {
+                Error::Board(format!(
+                    "{} cannot have these ports and outside MACs together: {cause}",
+                    self.name
+                ))
+            })?;
+        }
         Ok(pins)
     }
 
     /// A Markdown table of the header pin and ball of each signal of each port.
     pub fn wiring(&self, hardware: &Hardware) -> Result<String, Error> {
         let (ports, signals) = self.ports(hardware)?;
-        let cell = |place: &Place| format!(" {} ({}) |", place.header, place.ball);
-        let titles: String = (0..ports.len())
-            .map(|port| format!(" port {port} |"))
-            .collect();
-        let mut table = format!("| signal |{titles}\n|---|{}\n", "---|".repeat(ports.len()));
-        for &signal in signals {
-            let cells: String = ports.iter().map(|port| cell(&port[signal])).collect();
-            table += &format!("| {} |{cells}\n", signal.to_uppercase());
-        }
         let leds: String = self.link_leds.iter().take(ports.len()).map(cell).collect();
-        Ok(format!("{table}| link LED |{leds}\n"))
+        Ok(format!("{}| link LED |{leds}\n", table(ports, signals)))
+    }
+
+    /// The same for the outside MACs of a crossbar-only switch.
+    pub fn mac_wiring(&self, hardware: &Hardware) -> Result<String, Error> {
+        let (clock, macs) = self.macs(hardware)?;
+        Ok(format!(
+            "{}| RX_CLK, TX_CLK |{}\n",
+            table(macs, &MAC),
+            cell(clock).repeat(macs.len())
+        ))
     }
 
     /// A Markdown table of the other header pins, with those that do harm marked.

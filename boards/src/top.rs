@@ -4,7 +4,7 @@ use crate::board::Board;
 use crate::family::{Family, ICE40_PLL_MHZ};
 use crate::logic::{self, Divider, Supervisor};
 use crate::pins::{CORE_MHZ, Pin, Use};
-use slotbar_hdl::{Hardware, PortKind};
+use slotbar_hdl::{Feature, Hardware, PortKind};
 
 pub(crate) const MODULE: &str = "slotbar_board";
 
@@ -51,7 +51,27 @@ fn port_connections(hardware: &Hardware, net: &dyn Fn(&str) -> Option<String>) -
         PortKind::Rmii => (2, &["ref_clk", "crs_dv", "rx_er", "tx_en"]),
         PortKind::Mii => (4, &["rx_clk", "tx_clk", "rx_dv", "rx_er", "tx_en", "tx_er"]),
     };
+    let buses = |p: &str, bits| {
+        ["rxd", "txd"]
+            .map(|bus| {
+                let wires: Vec<_> = (0..bits)
+                    .rev()
+                    .filter_map(|bit| net(&format!("{p}{bus}{bit}")))
+                    .collect();
+                format!(",\n        .{p}{bus}({{{}}})", wires.join(", "))
+            })
+            .concat()
+    };
     let mut text = String::new();
+    if hardware.has(Feature::CrossbarOnly) {
+        text += ", .mac_clk(mac_clk)";
+        for p in (0..hardware.ports()).map(|port| format!("p{port}_mac_")) {
+            text += &format!(
+                ",\n        .{p}crs({p}crs), .{p}rx_dv({p}rx_dv), .{p}rx_er(), .{p}tx_en({p}tx_en), .{p}tx_er(1'b0){}",
+                buses(&p, 4)
+            );
+        }
+    }
     for port in 0..hardware.phys() {
         let p = format!("p{port}_");
         text += &format!(
@@ -62,13 +82,7 @@ fn port_connections(hardware: &Hardware, net: &dyn Fn(&str) -> Option<String>) -
             let wire = net(&format!("{p}{signal}")).unwrap_or("1'b0".into());
             text += &format!(", .{p}{signal}({wire})");
         }
-        for bus in ["rxd", "txd"] {
-            let wires: Vec<_> = (0..bits)
-                .rev()
-                .filter_map(|bit| net(&format!("{p}{bus}{bit}")))
-                .collect();
-            text += &format!(",\n        .{p}{bus}({{{}}})", wires.join(", "));
-        }
+        text += &buses(&p, bits);
     }
     text
 }
