@@ -1,5 +1,6 @@
 //! Measures the figures of docs/figures.md. `scripts/figures` runs it from the checkout's root.
 
+mod options;
 mod planner;
 mod sync;
 mod tsnkit;
@@ -156,7 +157,7 @@ fn main() -> Outcome<()> {
     let mut tables: Vec<_> = std::env::args().skip(1).collect();
     if tables.is_empty() {
         tables = [
-            "switch", "networks", "builds", "planner", "plants", "tsnkit",
+            "switch", "networks", "options", "builds", "sizes", "planner", "plants", "tsnkit",
         ]
         .map(String::from)
         .into();
@@ -165,13 +166,15 @@ fn main() -> Outcome<()> {
         match table.as_str() {
             "switch" => print_switch()?,
             "networks" => sync::print()?,
+            "options" => options::print_runs()?,
+            "sizes" => options::print_sizes()?,
             "builds" => print_builds()?,
             "planner" => planner::print_spans()?,
             "plants" => planner::print_large()?,
             "tsnkit" => tsnkit::print()?,
             other => {
                 return Err(
-                    format!("there is no table {other}; try switch, networks, builds, planner, plants or tsnkit").into(),
+                    format!("there is no table {other}; try switch, networks, options, builds, sizes, planner, plants or tsnkit").into(),
                 );
             }
         }

@@ -17,6 +17,24 @@ fn the_exported_switch_runs_its_table_from_reset_under_icarus() {
 }
 
 #[test]
+fn so_does_one_with_the_options() {
+    if !is_installed("iverilog") {
+        return;
+    }
+    let folder = Folder::new();
+    folder.edit(
+        "priorities = false",
+        "fragmentation = true\npolling = true\npriorities = true",
+    );
+    assert_eq!(folder.run("verilog network.toml -o switch.v").status, 0);
+    assert_frames_pass(
+        &folder,
+        include_str!("../benches/exported.v"),
+        "-g2005 switch.v",
+    );
+}
+
+#[test]
 fn independent_mii_models_agree_and_no_output_is_ever_x() {
     let folder = Folder::new();
     if !is_installed("iverilog")

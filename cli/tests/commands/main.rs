@@ -12,6 +12,7 @@ mod linux;
 mod load;
 mod manual;
 mod networks;
+mod options;
 mod page;
 mod planning;
 mod replay;

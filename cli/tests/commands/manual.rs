@@ -3,7 +3,7 @@
 
 use crate::checkout;
 use slotbar_boards::Board;
-use slotbar_hdl::{Counter, Hardware, PortKind, Register};
+use slotbar_hdl::{Counter, Feature, Hardware, PortKind, Register};
 use std::path::Path;
 
 const BUILDS: [(&str, PortKind, &str, &str); 7] = [
@@ -64,6 +64,24 @@ fn constraints_and_wiring_tables_follow_the_board_files() {
                 &board.wiring(&hardware).unwrap(),
             );
         }
+    }
+}
+
+#[test]
+fn so_do_those_of_a_crossbar_only_switch() {
+    let Some(root) = checkout() else { return };
+    for (name, extension) in [("hx8k", "pcf"), ("colorlight-i5", "lpf")] {
+        let board = Board::named(name).unwrap();
+        let hardware = Hardware::new(4, PortKind::Rmii, board.size()).unwrap();
+        let hardware = hardware.with(Feature::CrossbarOnly).unwrap();
+        let path = root.join(format!("constraints/{name}-crossbar-only.{extension}"));
+        assert_current(&path, &board.constraints(&hardware).unwrap());
+        let wiring = board.mac_wiring(&hardware).unwrap();
+        assert_table(
+            &root.join("docs/wiring.md"),
+            &format!("{name}-macs"),
+            &wiring,
+        );
     }
 }
 

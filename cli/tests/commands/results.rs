@@ -135,7 +135,16 @@ fn the_native_engine_gives_the_same_report() {
 fn every_example_plans() {
     let Some(root) = checkout() else { return };
     for example in std::fs::read_dir(root.join("examples")).unwrap() {
-        let run = crate::run(Folder::new().slotbar("plan").arg(example.unwrap().path()));
-        assert_eq!((run.status, run.stderr.as_str()), (0, ""));
+        let path = example.unwrap().path();
+        let run = crate::run(Folder::new().slotbar("plan").arg(&path));
+        // A short cycle leaves no room for long frames on the cable to a listener.
+        let short = ["fragmentation.toml", "polling.toml"]
+            .iter()
+            .any(|name| path.ends_with(name));
+        let warnings = run
+            .stderr
+            .lines()
+            .filter(|line| !(short && line.contains("green gap")));
+        assert_eq!((run.status, warnings.count()), (0, 0), "{}", run.stderr);
     }
 }
