@@ -1,5 +1,6 @@
 //! What is fixed when a switch is synthesised: its ports, the sizes of its memories, and its options.
 
+pub use crate::feature::Feature;
 use crate::tester;
 
 /// The most ports that a switch can have.
@@ -73,40 +74,6 @@ impl Size {
     }
 }
 
-/// A build option. A switch without it has none of its logic.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Feature {
-    /// Green frames are split around windows, and joined again, as IEEE 802.3br mPackets.
-    Fragmentation,
-    /// The slot table can send polls.
-    Polling,
-    /// Each egress has a second green queue, for frames with a high VLAN priority.
-    Priorities,
-    /// There is no green switch. Each port has a second MII instead, for an outside MAC.
-    CrossbarOnly,
-}
-
-impl Feature {
-    /// Every option, in the order of their bits in the `capabilities` register.
-    pub const ALL: &[Feature] = &[
-        Feature::Fragmentation,
-        Feature::Polling,
-        Feature::Priorities,
-        Feature::CrossbarOnly,
-    ];
-
-    /// Its key in a network file.
-    pub fn name(self) -> &'static str {
-        match self {
-            Feature::Fragmentation => "fragmentation",
-            Feature::Polling => "polling",
-            Feature::Priorities => "priorities",
-            Feature::CrossbarOnly => "crossbar_only",
-        }
-    }
-}
-
 /// A configuration of the gateware. Equal configurations give equal Verilog.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Hardware {
@@ -135,12 +102,12 @@ impl Hardware {
         })
     }
 
-    /// The same switch with one more option.
-    pub fn with(self, feature: Feature) -> Result<Self, Error> {
-        let hardware = Self {
-            features: self.features | 1 << feature as u8,
-            ..self
-        };
+    /// The same switch with these options too.
+    pub fn with(self, features: &[Feature]) -> Result<Self, Error> {
+        let mut hardware = self;
+        for &feature in features {
+            hardware.features |= 1 << feature as u8;
+        }
         let of_the_bridge = [Feature::Fragmentation, Feature::Priorities];
         match of_the_bridge.into_iter().find(|&f| hardware.has(f)) {
             Some(other) if hardware.has(Feature::CrossbarOnly) => Err(Error::NoGreenSwitch(other)),

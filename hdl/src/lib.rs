@@ -12,7 +12,8 @@
 //!                        +-> forwarder -^
 //! ```
 //!
-//! The upper half is the red path and the lower half the green path. [`verilog`] emits the
+//! The upper half is the red path and the lower half the green path, which a [`Feature`] can add to
+//! or replace. [`verilog`] emits the
 //! product, [`Image`] turns a [`Schedule`] into register contents, and [`Native`] steps the same
 //! blocks inside rust-hdl. This crate opens no file and names no vendor cell.
 
@@ -26,6 +27,7 @@
 
 mod crossing;
 mod export;
+mod feature;
 mod fragments;
 mod green;
 pub mod guard;

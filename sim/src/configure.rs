@@ -31,10 +31,7 @@ fn hardware(
         Interface::Rmii => PortKind::Rmii,
         Interface::Mii => PortKind::Mii,
     };
-    let plain = Hardware::new(ports, kind, size)?;
-    features
-        .iter()
-        .try_fold(plain, |hardware, &feature| hardware.with(feature))
+    Hardware::new(ports, kind, size)?.with(features)
 }
 
 /// The hardware of a planned switch with memories of `size`, and what to load into it.

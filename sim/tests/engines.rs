@@ -46,11 +46,7 @@ fn frame(from: usize, bits: usize, random: &mut impl Rng) -> Vec<Pins> {
 
 fn compare(kind: PortKind, features: &[Feature]) {
     let plain = Hardware::new(PORTS, kind, Size::Ecp5).unwrap();
-    let hardware = features
-        .iter()
-        .copied()
-        .try_fold(plain, Hardware::with)
-        .unwrap();
+    let hardware = plain.with(features).unwrap();
     let mut schedule = Schedule::new(31_250);
     schedule.windows = vec![
         Window::new(0, vec![1, 2], 6000, 4000, 80, 1),

@@ -73,7 +73,7 @@ fn so_do_those_of_a_crossbar_only_switch() {
     for (name, extension) in [("hx8k", "pcf"), ("colorlight-i5", "lpf")] {
         let board = Board::named(name).unwrap();
         let hardware = Hardware::new(4, PortKind::Rmii, board.size()).unwrap();
-        let hardware = hardware.with(Feature::CrossbarOnly).unwrap();
+        let hardware = hardware.with(&[Feature::CrossbarOnly]).unwrap();
         let path = root.join(format!("constraints/{name}-crossbar-only.{extension}"));
         assert_current(&path, &board.constraints(&hardware).unwrap());
         let wiring = board.mac_wiring(&hardware).unwrap();

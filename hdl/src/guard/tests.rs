@@ -31,11 +31,8 @@ fn nor_have_the_options() {
         &[Fragmentation, Polling, Priorities],
         &[CrossbarOnly, Polling],
     ] {
-        let plain = Hardware::new(3, PortKind::Rmii, Size::Ecp5);
-        let hardware = features
-            .iter()
-            .fold(plain, |hardware, &feature| hardware?.with(feature));
-        let switch = Switch::new(&hardware.unwrap(), None);
+        let plain = Hardware::new(3, PortKind::Rmii, Size::Ecp5).unwrap();
+        let switch = Switch::new(&plain.with(features).unwrap(), None);
         assert_eq!(check(&switch), Vec::<String>::new());
         assert_eq!(check_all(&switch), Ok(()));
     }

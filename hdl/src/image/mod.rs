@@ -1,12 +1,12 @@
 //! Turns a schedule into the contents of a switch's registers and memories.
 
 mod entries;
+mod options;
 mod slots;
 mod sync;
 
-use crate::fragments::SPLITTABLE_BYTES;
 use crate::green::addresses::{self, SWEEP_UNIT_CLOCKS, Standing, WAYS};
-use crate::hardware::{CLOCK_NS, Error, Feature, Hardware, MAX_FRAME_BYTES, Size};
+use crate::hardware::{CLOCK_NS, Error, Hardware, MAX_FRAME_BYTES};
 use crate::management::map::{Register, SYNC_REGION};
 use crate::schedule::Schedule;
 use crate::sync::layout::SETTINGS_WORDS;
@@ -103,58 +103,6 @@ impl Image {
             sync_settings: vec![0; SETTINGS_WORDS.into()],
             warnings: Vec::new(),
         }
-    }
-
-    /// Sets the registers of the options that the hardware has.
-    fn add_options(&mut self, schedule: &Schedule) -> Result<(), Error> {
-        let (hardware, mut fragment_ports) = (self.hardware, 0);
-        for &port in &schedule.fragment_ports {
-            slots::check_port(&hardware, port)?;
-            if !hardware.has(Feature::Fragmentation) {
-                self.warnings.push(format!(
-                    "port {port} is planned to split long frames, but this build has no fragmentation, so it \
-                     drops them. If the switch at its far end has it, no ordinary frame comes from there: \
-                     give either switch fragmentation = false"
-                ));
-                continue;
-            }
-            fragment_ports |= 1 << port;
-            let largest = self
-                .registers
-                .entry(Register::Largest.address() + port as u16)
-                .or_default();
-            if u64::from(*largest) + 1 >= SPLITTABLE_BYTES {
-                *largest = MAX_FRAME_BYTES as u16;
-            }
-        }
-        if hardware.has(Feature::Priorities) && hardware.size() == Size::Hx8k {
-            self.warnings.push(
-                "with the small memories, high-priority frames overtake bulk traffic, but a flood of that \
-                 can still fill the buffer".into(),
-            );
-        }
-        for (feature, register, value) in [
-            (
-                Feature::Fragmentation,
-                Register::FragmentPorts,
-                fragment_ports,
-            ),
-            (
-                Feature::Priorities,
-                Register::HighPriorities,
-                schedule.high_priorities.into(),
-            ),
-            (
-                Feature::Polling,
-                Register::PollSource,
-                address_number(schedule.sync.address),
-            ),
-        ] {
-            if hardware.has(feature) {
-                self.registers.extend(register.split(value));
-            }
-        }
-        Ok(())
     }
 
     /// Fills an egress's part of the table. Destinations take its upper half, if that is free.

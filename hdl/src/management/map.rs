@@ -52,10 +52,9 @@ impl Hardware {
             size,
         )
         .ok()?;
-        let mut features = (5..).zip(Feature::ALL).filter(|&(bit, _)| flag(bit));
-        let plain = features
-            .try_fold(plain, |hardware, (_, &feature)| hardware.with(feature))
-            .ok()?;
+        let flagged = (5..).zip(Feature::ALL).filter(|&(bit, _)| flag(bit));
+        let features: Vec<_> = flagged.map(|(_, &feature)| feature).collect();
+        let plain = plain.with(&features).ok()?;
         Some(match (flag(3), flag(4)) {
             (_, true) => plain.tester(),
             (true, false) => plain.on_board(),

@@ -13,7 +13,7 @@ use crate::time::Clearance;
 use rust_hdl::prelude::*;
 
 /// How much more than the longest frame must fit while CRS is low. A MAC may start 12 byte times after
-/// CRS has risen, the pins take 4 each way, and the cut comes 10 early.
+/// CRS has risen, the ways to its pins and back take 4, and the guard gives up 12 before a frame must end.
 const DEFERRAL_BYTES: u64 = 28;
 
 /// What must fit for a frame to go on: the egress can hold all but a nibble of a preamble.

@@ -61,6 +61,8 @@ pub(super) struct Gate {
     pub polling: Signal<Out, Bit>,
     phase: DFF<GatePhase>,
     open: DFF<Bit>,
+    /// It is open, and not for a poll. This has its own register, as it goes to the egress's clock.
+    crossing: DFF<Bit>,
     source: DFF<Bits<3>>,
     /// In units of 4 ns.
     delay: DFF<Bits<9>>,
@@ -97,7 +99,7 @@ impl Gate {
             poll_hold: constant(4 * POLL_HOLD_BYTES);
             clock, reset, dispatch, addressed, started, order, accepting, reserved, red, missed,
             phase, open, source, delay, accept, hold, empty, minus_one, accept_next, hold_next, loads, elapsed, closes,
-            strays, watching, strayed, checked, spoil, spoils, polling, is_poll)
+            strays, watching, strayed, checked, spoil, spoils, polling, is_poll, crossing)
     }
 }
 
@@ -105,7 +107,8 @@ impl Logic for Gate {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, phase, open, source, delay, accept, hold, empty);
-        dff_setup!(self, clock, checked, spoil);
+        dff_setup!(self, clock, checked, spoil, crossing);
+        self.is_poll.next = self.polls.val() && self.source.q.val() == self.own.val();
         // A window that overlaps the open one is passed over, so that no source changes in a frame.
         self.loads.next = self.dispatch.val().valid && self.addressed.val() && !self.open.q.val();
         self.minus_one.next = 0.into();
@@ -123,6 +126,7 @@ impl Logic for Gate {
                 if self.elapsed.val() {
                     self.phase.d.next = GatePhase::Accepting;
                     self.open.d.next = true;
+                    self.crossing.d.next = !self.is_poll.val();
                     self.empty.d.next = true;
                 }
             }
@@ -136,6 +140,7 @@ impl Logic for Gate {
                 if self.hold.q.val() == 1 {
                     self.phase.d.next = GatePhase::Closing;
                     self.open.d.next = false;
+                    self.crossing.d.next = false;
                     self.closes.next = true;
                 }
             }
@@ -164,6 +169,7 @@ impl Logic for Gate {
         if self.loads.val() {
             self.phase.d.next = GatePhase::Pending;
             self.open.d.next = false;
+            self.crossing.d.next = false;
             self.delay.d.next = self.dispatch.val().delay_ns >> 2;
             self.source.d.next = self.dispatch.val().source;
             self.checked.d.next = self.dispatch.val().checked;
@@ -171,8 +177,8 @@ impl Logic for Gate {
         if self.reset.val() {
             self.phase.d.next = GatePhase::Green;
             self.open.d.next = false;
+            self.crossing.d.next = false;
         }
-        self.is_poll.next = self.polls.val() && self.source.q.val() == self.own.val();
         self.polling.next = self.open.q.val() && self.is_poll.val();
         // Only the first part of a window looks, as its ingress may go on to another window's frame.
         self.spoils.next = self.open.q.val()
@@ -185,7 +191,10 @@ impl Logic for Gate {
             self.open.q.val() && self.checked.q.val() && self.hold.q.val().get_bits::<6>(7).any();
         self.order.next.spoil = self.spoil.q.val();
         self.order.next.source = self.source.q.val();
-        self.order.next.open = self.open.q.val() && !self.is_poll.val();
+        self.order.next.open = self.open.q.val();
+        if self.polls.val() {
+            self.order.next.open = self.crossing.q.val();
+        }
         self.accepting.next = self.phase.q.val() == GatePhase::Accepting;
         self.reserved.next = self.phase.q.val() != GatePhase::Green;
         self.red.next = self.open.q.val() || self.phase.q.val() == GatePhase::Closing;

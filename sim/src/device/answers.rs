@@ -48,11 +48,6 @@ impl Responder {
         }
     }
 
-    /// The least time from a poll's end to its answer.
-    pub fn quickest(&self) -> Femtos {
-        self.response - self.jitter
-    }
-
     /// Counts the frames whose polls can end before `end`.
     pub(super) fn expect(&mut self, end: Femtos, timebase: &Timebase, tally: &mut Tally) {
         for answer in &mut self.answers {
@@ -92,6 +87,16 @@ impl Responder {
 }
 
 impl Device {
+    /// The least time from a poll's end to its answer, if it gives any. A fault can make it early.
+    pub fn quickest_answer(&self) -> Option<Femtos> {
+        let responder = self.responder.as_ref()?;
+        Some(if self.mischief.is_empty() {
+            responder.response - responder.jitter
+        } else {
+            0
+        })
+    }
+
     /// Answers a poll, and says whether it did.
     pub fn answer(&mut self, frame: &Frame, tally: &mut Tally) -> bool {
         let is_own = [self.mac, BROADCAST]

@@ -26,18 +26,19 @@ const DEVICE_EPOCH: Nanos = Nanos(1_800_000_000_000_000_000);
 const DAY: i64 = 86_400_000_000_000;
 
 /// The master, or else the central poller, if everything that has a cable is joined to it.
-fn master(network: &Network) -> Result<NodeId, Error> {
-    let poller = || {
-        network
-            .streams
-            .iter()
-            .find_map(|stream| Some(stream.polled?.by.node))
-    };
-    let master = network.master.or_else(poller).ok_or_else(|| {
-        Error::Unsupported(
-            "sim runs the gateware of slotbar switches, and this network has none, nor a central poller".into(),
-        )
-    })?;
+fn master(network: &Network, on_boards: bool) -> Result<NodeId, Error> {
+    let poller = network
+        .streams
+        .iter()
+        .find_map(|stream| Some(stream.polled?.by.node));
+    let master = network
+        .master
+        .or(poller.filter(|_| !on_boards))
+        .ok_or_else(|| {
+            Error::Unsupported(
+                "sim runs the gateware of slotbar switches, and this network has none".into(),
+            )
+        })?;
     let mut joined = vec![false; network.nodes.len()];
     for node in network
         .ends(master)
@@ -74,7 +75,7 @@ impl<'a> World<'a> {
         options: &Options,
         boards: Option<&BoardOptions>,
     ) -> Result<Self, Error> {
-        let master = master(network)?;
+        let master = master(network, boards.is_some())?;
         let mut random = ChaCha8Rng::seed_from_u64(options.seed);
         let (mut models, mut parts, mut clocks) = (Vec::new(), Vec::new(), Vec::new());
         let (mut devices, mut foreigns) = (Vec::new(), Vec::new());
@@ -225,12 +226,11 @@ impl<'a> World<'a> {
             world.round = world.look_ahead().min(LONE_ROUND);
         }
         // An answer must be on its way before its switch has passed its time.
-        let responders = world
+        let quickest = world
             .devices
             .iter()
-            .flat_map(|(_, device)| &device.responder);
-        let quickest = responders.map(|responder| responder.quickest() + NIBBLE);
-        world.round = quickest.fold(world.round, Femtos::min);
+            .filter_map(|(_, device)| device.quickest_answer());
+        world.round = quickest.fold(world.round, |round, quickest| round.min(quickest + NIBBLE));
         Ok(world)
     }
 

@@ -23,18 +23,12 @@ pub fn with_options(hardware: Hardware) -> Hardware {
         Feature::Polling,
         Feature::Priorities,
     ];
-    features
-        .into_iter()
-        .try_fold(hardware, Hardware::with)
-        .unwrap()
+    hardware.with(&features).unwrap()
 }
 
 pub fn crossbar_only(kind: PortKind) -> Hardware {
     let features = [Feature::CrossbarOnly, Feature::Polling];
-    features
-        .into_iter()
-        .try_fold(four_ports(kind), Hardware::with)
-        .unwrap()
+    four_ports(kind).with(&features).unwrap()
 }
 
 pub fn small() -> Hardware {

@@ -63,7 +63,11 @@ fn bench(hardware: Hardware, trunk: usize, cycle_ns: u64, seed: u64) -> Bench {
     schedule.fragment_ports = vec![trunk];
     let ppm = [
         100.0,
-        if seed % 2 == 0 { 100.0 } else { -100.0 },
+        if seed.is_multiple_of(2) {
+            100.0
+        } else {
+            -100.0
+        },
         -100.0,
         0.0,
         0.0,

@@ -13,10 +13,7 @@ fn with_options(kind: PortKind) -> Hardware {
         Feature::Polling,
         Feature::Priorities,
     ];
-    features
-        .into_iter()
-        .try_fold(four_ports(kind), Hardware::with)
-        .unwrap()
+    four_ports(kind).with(&features).unwrap()
 }
 
 fn bits(kind: PortKind) -> String {

@@ -180,13 +180,7 @@ fn nor_do_the_options_change_that() {
         &[CrossbarOnly, Polling],
     ] {
         let plain = Hardware::new(2, PortKind::Rmii, Size::Hx8k).unwrap();
-        check(
-            features
-                .iter()
-                .copied()
-                .try_fold(plain, Hardware::with)
-                .unwrap(),
-        );
+        check(plain.with(features).unwrap());
     }
 }
 

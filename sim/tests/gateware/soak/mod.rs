@@ -15,7 +15,9 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The settings of a switch, its ports and memories, and whether its synchronisers are shaken.
-const SWITCHES: [(&str, usize, Size, bool); 8] = [
+type Switch<'a> = (&'a str, usize, Size, bool);
+
+const SWITCHES: [Switch; 8] = [
     ("clocking = 'shared'", 4, Size::Ecp5, false),
     ("clocking = 'per-port'", 4, Size::Ecp5, true),
     ("interface = 'mii'", 4, Size::Ecp5, true),
@@ -90,8 +92,7 @@ fn planned(
     }
 }
 
-fn run(seed: u64) -> Totals {
-    let (settings, ports, size, shaken) = SWITCHES[seed as usize % SWITCHES.len()];
+fn run((settings, ports, size, shaken): Switch, seed: u64) -> Totals {
     let mut random = Random(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15));
     let (network, plan, hardware, image) = planned(settings, ports, size, &mut random);
     let ppm: Vec<_> = (0..ports)
@@ -135,6 +136,19 @@ fn run(seed: u64) -> Totals {
 }
 
 #[test]
+fn options_that_lie_idle_change_nothing_for_the_scoreboard() {
+    let options = "fragmentation = true\npolling = true\npriorities = true";
+    for (seed, kind) in (0..6).zip(
+        ["clocking = 'per-port'", "interface = 'mii'"]
+            .iter()
+            .cycle(),
+    ) {
+        let totals = run((&format!("{kind}\n{options}"), 4, Size::Ecp5, false), seed);
+        assert!(totals["frames sent"] > 0);
+    }
+}
+
+#[test]
 fn every_frame_is_delivered_or_counted_and_no_healthy_scheduled_frame_moves() {
     let (wanted, first) = (
         setting("SLOTBAR_SOAK_FRAMES", 8000),
@@ -151,7 +165,8 @@ fn every_frame_is_delivered_or_counted_and_no_healthy_scheduled_frame_moves() {
                 .unwrap_or(0) as u64
         };
         while frames() < wanted || seed.load(Ordering::Relaxed) < first + SWITCHES.len() as u64 {
-            for (what, count) in run(seed.fetch_add(1, Ordering::Relaxed)) {
+            let seed = seed.fetch_add(1, Ordering::Relaxed);
+            for (what, count) in run(SWITCHES[seed as usize % SWITCHES.len()], seed) {
                 *totals.lock().unwrap().entry(what).or_default() += count;
             }
         }

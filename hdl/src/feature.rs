@@ -1,0 +1,35 @@
+//! The build options.
+
+/// A build option. A switch without it has none of its logic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Feature {
+    /// Green frames are split around windows, and joined again, as IEEE 802.3br mPackets.
+    Fragmentation,
+    /// The slot table can send polls.
+    Polling,
+    /// Each egress has a second green queue, for frames with a high VLAN priority.
+    Priorities,
+    /// There is no green switch. Each port has a second MII instead, for an outside MAC.
+    CrossbarOnly,
+}
+
+impl Feature {
+    /// Every option, in the order of their bits in the `capabilities` register.
+    pub const ALL: &[Feature] = &[
+        Feature::Fragmentation,
+        Feature::Polling,
+        Feature::Priorities,
+        Feature::CrossbarOnly,
+    ];
+
+    /// Its key in a network file.
+    pub fn name(self) -> &'static str {
+        match self {
+            Feature::Fragmentation => "fragmentation",
+            Feature::Polling => "polling",
+            Feature::Priorities => "priorities",
+            Feature::CrossbarOnly => "crossbar_only",
+        }
+    }
+}
