@@ -1,8 +1,9 @@
 //! What the senders need of a plan: their send times as CSV, and `tc` lines for a Linux device.
 
+use crate::MIN_FRAME_BYTES;
 use crate::network::{DeviceKind, Network, NodeId};
 use crate::result::Plan;
-use crate::units::Nanos;
+use crate::units::{Mac, Nanos};
 use std::io;
 
 /// taprio refuses an entry that is shorter than the shortest frame.
@@ -22,7 +23,46 @@ fn as_text(name: &str) -> String {
     format!("{mark}{name}")
 }
 
-/// Writes a row for each stream, by device and then by time.
+/// A frame that a device sends in each of its periods.
+struct Sending {
+    device: NodeId,
+    name: String,
+    send: Nanos,
+    every: u32,
+    bytes: u32,
+    address: Option<Mac>,
+}
+
+/// The streams and a central poller's polls, by device and then by time.
+fn sendings(network: &Network, plan: &Plan) -> Vec<Sending> {
+    let mut sendings = Vec::new();
+    for (stream, planned) in network.streams.iter().zip(&plan.streams) {
+        sendings.push(Sending {
+            device: stream.from,
+            name: stream.name.clone(),
+            send: planned.send,
+            every: stream.every,
+            bytes: stream.bytes,
+            address: stream.address,
+        });
+        if let Some((polled, poll)) = stream.polled.zip(planned.poll.as_ref())
+            && network.device(polled.by.node).is_some()
+        {
+            sendings.push(Sending {
+                device: polled.by.node,
+                name: format!("poll for {}", stream.name),
+                send: poll.send,
+                every: stream.every,
+                bytes: MIN_FRAME_BYTES,
+                address: network.device(stream.from).map(|device| device.mac),
+            });
+        }
+    }
+    sendings.sort_by_key(|sending| (sending.device, sending.send));
+    sendings
+}
+
+/// Writes a row for each stream and each poll of a central poller, by device and then by time.
 pub fn send_times(network: &Network, plan: &Plan, to: impl io::Write) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(to);
     writer.write_record([
@@ -33,16 +73,14 @@ pub fn send_times(network: &Network, plan: &Plan, to: impl io::Write) -> io::Res
         "bytes",
         "address",
     ])?;
-    let mut streams: Vec<_> = network.streams.iter().zip(&plan.streams).collect();
-    streams.sort_by_key(|(stream, planned)| (stream.from, planned.send));
-    for (stream, planned) in streams {
+    for sending in sendings(network, plan) {
         writer.write_record([
-            as_text(&network.node(stream.from).name),
-            as_text(&stream.name),
-            planned.send.0.to_string(),
-            (plan.cycle * stream.every).0.to_string(),
-            stream.bytes.to_string(),
-            stream
+            as_text(&network.node(sending.device).name),
+            as_text(&sending.name),
+            sending.send.0.to_string(),
+            (plan.cycle * sending.every).0.to_string(),
+            sending.bytes.to_string(),
+            sending
                 .address
                 .map(|mac| mac.to_string())
                 .unwrap_or_default(),
@@ -66,18 +104,14 @@ fn openings(
             "{name} is a polled device, which has no clock to send by"
         ));
     }
-    let own = || {
-        network
-            .streams
-            .iter()
-            .zip(&plan.streams)
-            .filter(|(stream, _)| stream.from == device)
-    };
-    let cycles = own().fold(1, |cycles, (stream, _)| {
-        num_integer::lcm(cycles, i64::from(stream.every))
+    let mut own = sendings(network, plan);
+    own.retain(|sending| sending.device == device);
+    let cycles = own.iter().fold(1, |cycles, sending| {
+        num_integer::lcm(cycles, i64::from(sending.every))
     });
-    match own()
-        .map(|(stream, _)| cycles / i64::from(stream.every))
+    match own
+        .iter()
+        .map(|sending| cycles / i64::from(sending.every))
         .sum()
     {
         0 => return Err(format!("{name} sends no stream")),
@@ -89,13 +123,13 @@ fn openings(
         }
     }
     let mut openings = Vec::new();
-    for (stream, planned) in own() {
+    for sending in own {
         let (first, end) = (
-            planned.send - network.margin,
-            planned.send + network.margin + Nanos::of_bytes(stream.bytes + 20),
+            sending.send - network.margin,
+            sending.send + network.margin + Nanos::of_bytes(sending.bytes + 20),
         );
         let repeats = (0..cycles)
-            .step_by(stream.every as usize)
+            .step_by(sending.every as usize)
             .map(|repeat| repeat * plan.cycle.0);
         openings.extend(repeats.map(|shift| (first.0 + shift, end.0 + shift)));
     }

@@ -53,6 +53,23 @@ fn tshark(folder: &Folder, filter: &str, fields: &[&str]) -> Vec<String> {
 }
 
 #[test]
+fn plan_says_what_a_small_board_cannot_do() {
+    let (Some(split), Some(polled)) = (example("fragmentation"), example("polling")) else {
+        return;
+    };
+    let warnings = |folder: &Folder, board: &str| {
+        folder.json(&format!("plan network.toml --board {board}"))["warnings"].to_string()
+    };
+    let left_out = "sw1 is planned with fragmentation, which a build for hx8k leaves out";
+    assert!(warnings(&split, "hx8k").contains(left_out));
+    assert!(!warnings(&split, "colorlight-i5").contains("leaves out"));
+    polled.edit("from = \"flow\"", "from = \"flow\"\nevery = 48");
+    polled.edit("from = \"plc\"", "from = \"plc\"\nevery = 48");
+    let overfull = "sw1:4 needs 48 windows, and hx8k holds 32 at a port with polls";
+    assert!(warnings(&polled, "hx8k").contains(overfull));
+}
+
+#[test]
 fn full_size_frames_cross_three_switches_of_the_shortest_cycle_at_60_mbit_s() {
     let Some(folder) = example("fragmentation") else {
         return;

@@ -24,7 +24,11 @@ pub(super) fn read(table: &Table, interface: Interface, phy: Phy) -> Result<Slot
         fragmentation: table
             .get("fragmentation")
             .filter(|written| written.keyword(&["auto"]).is_err())
-            .map(|written| written.boolean())
+            .map(|written| {
+                let mend = "write fragmentation = true, false or \"auto\"";
+                let refusal = |_| written.fault("\"fragmentation\" has no such setting", mend);
+                written.boolean().map_err(refusal)
+            })
             .transpose()?,
         polling: table.flag("polling", false)?,
         high_priority: None,

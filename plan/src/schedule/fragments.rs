@@ -1,21 +1,32 @@
-//! Turns fragmentation on for the cables that need it. It moves no stream.
+//! Says which cables can split frames, and turns that on where the streams leave too little room.
 
 use crate::MAX_FRAME_BYTES;
-use crate::network::Network;
+use crate::network::{Link, Network};
 use crate::result::PortPlan;
 use crate::switch_timing::UNSPLITTABLE_BYTES;
+
+/// Whether a cable can carry mPackets. `auto` is what holds for a switch whose file leaves it open.
+pub(super) fn can_split(network: &Network, link: &Link, auto: bool) -> bool {
+    !link.half_duplex
+        && link.ends.iter().all(|end| {
+            let slotbar = network.slotbar(end.node);
+            slotbar.is_some_and(|slotbar| slotbar.fragmentation.unwrap_or(auto))
+        })
+}
+
+/// Whether `green_bytes` asks for less room once the planner may choose fragmentation.
+pub(super) fn could_ease(network: &Network) -> bool {
+    let is_open = |link| can_split(network, link, true) && !can_split(network, link, false);
+    network.green_bytes > Some(UNSPLITTABLE_BYTES) && network.links.iter().any(is_open)
+}
 
 /// `left` is what the streams leave of each wire.
 pub(super) fn turn_on(network: &Network, left: &mut [PortPlan]) {
     let wanted = network.green_bytes.unwrap_or(MAX_FRAME_BYTES);
     for (link, wires) in network.links.iter().zip(left.chunks_mut(2)) {
-        let able = link.ends.iter().all(|end| {
-            let slotbar = network.slotbar(end.node);
-            slotbar.is_some_and(|slotbar| slotbar.fragmentation != Some(false))
-        });
         let helps =
             |wire: &PortPlan| (UNSPLITTABLE_BYTES..wanted).contains(&wire.largest_whole_bytes);
-        if able && !link.half_duplex && wires.iter().any(helps) {
+        if can_split(network, link, true) && wires.iter().any(helps) {
             for wire in wires {
                 wire.fragments = true;
                 if wire.largest_whole_bytes >= UNSPLITTABLE_BYTES {

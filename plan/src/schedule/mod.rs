@@ -24,7 +24,7 @@ use crate::error::{PlanError, Verdict};
 use crate::network::Network;
 use crate::options::{Method, Options};
 use crate::result::Plan;
-use crate::switch_timing::{SYNC_MESSAGE_BYTES, cycles};
+use crate::switch_timing::{SYNC_MESSAGE_BYTES, UNSPLITTABLE_BYTES, cycles};
 use crate::units::Nanos;
 use assemble::Assembler;
 use clocks::Follower;
@@ -39,6 +39,18 @@ pub fn plan(network: &Network) -> Result<Plan, PlanError> {
 
 /// Plans a network, and checks the plan. The same network and options always give the same plan.
 pub fn plan_with(network: &Network, options: &Options) -> Result<Plan, PlanError> {
+    match attempt(network, options, false) {
+        Err(PlanError::DoesNotFit { .. } | PlanError::Keep(_))
+            if fragments::could_ease(network) =>
+        {
+            attempt(network, options, true)
+        }
+        outcome => outcome,
+    }
+}
+
+/// With `splits`, `green_bytes` may be met by a fragmentation that the file does not insist on.
+fn attempt(network: &Network, options: &Options, splits: bool) -> Result<Plan, PlanError> {
     let followers = clocks::assign(network);
     let tree = Tree::new(network, &followers);
     let (mut jobs, mut windows, mut latencies, mut hops) = (Vec::new(), Vec::new(), Vec::new(), 0);
@@ -69,7 +81,7 @@ pub fn plan_with(network: &Network, options: &Options) -> Result<Plan, PlanError
     }
     jobs.iter_mut().for_each(|job| job.lag += widest.0);
     let mut problem = Problem::new(jobs, wires::count(network));
-    ask_for_gaps(network, &followers, &mut problem);
+    ask_for_gaps(network, &followers, &mut problem, splits);
     let changes = options
         .keep
         .as_ref()
@@ -111,11 +123,15 @@ pub fn plan_with(network: &Network, options: &Options) -> Result<Plan, PlanError
 }
 
 /// A cycle that the planner chooses also leaves room for the synchronisation.
-fn ask_for_gaps(network: &Network, followers: &[Follower], problem: &mut Problem) {
+fn ask_for_gaps(network: &Network, followers: &[Follower], problem: &mut Problem, splits: bool) {
     for (index, wire) in problem.wires.iter_mut().enumerate() {
         let syncs = network.cycle.is_none()
             && clocks::carries_sync(network, followers, wires::end(network, index));
-        let bytes = network.green_bytes.max(syncs.then_some(SYNC_MESSAGE_BYTES));
+        let mut whole = network.green_bytes;
+        if fragments::can_split(network, &network.links[index / 2], splits) {
+            whole = whole.min(Some(UNSPLITTABLE_BYTES));
+        }
+        let bytes = whole.max(syncs.then_some(SYNC_MESSAGE_BYTES));
         wire.green = bytes.map_or(0, |bytes| wires::gap_for(network, index, bytes));
     }
 }

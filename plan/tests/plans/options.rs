@@ -2,7 +2,7 @@
 
 use crate::by;
 use proptest::prelude::*;
-use slotbar_plan::{Method, Nanos, Network, Plan, check, plan};
+use slotbar_plan::{Method, Nanos, Network, Plan, check, export, plan};
 use std::path::Path;
 
 fn parse(text: &str) -> Result<Network, String> {
@@ -69,6 +69,48 @@ fn fragmentation_is_on_where_a_cable_needs_it_and_both_ends_can() {
         assert_eq!(plan.switches[1].options, options);
         assert_eq!(plan.streams[0].send, short.streams[0].send);
     }
+}
+
+#[test]
+fn green_bytes_is_met_in_one_piece_where_it_can_be_and_else_by_splitting() {
+    // Only the cable between the switches carries both streams.
+    let planned = |cycle: &str, option: &str| {
+        let text = format!(
+            "cycle = '{cycle}'\ngreen_bytes = 250\nswitch = [{{name = 'a'{option}}}, {{name = 'b'{option}}}]\n\
+             device = [{{name = 'w'}}, {{name = 'x'}}, {{name = 'y'}}, {{name = 'z'}}]\n\
+             link = [{{ends = ['w', 'a:0']}}, {{ends = ['x', 'a:2']}}, {{ends = ['a:1', 'b:0']}}, {{ends = ['b:1', 'y']}}, {{ends = ['b:2', 'z']}}]\n\
+             stream = [{{name = 'f', from = 'w', to = 'y'}}, {{name = 'g', from = 'x', to = 'z'}}]"
+        );
+        let plan = plan(&parse(&text).unwrap()).ok()?;
+        assert!(plan.warnings.is_empty());
+        Some((plan.cycle, plan.switches[0].ports[1].fragments))
+    };
+    assert_eq!(planned("32us", ""), Some((Nanos(32_000), true)));
+    assert_eq!(planned("32us", ", fragmentation = false"), None);
+    let whole = planned("auto", ", fragmentation = false").unwrap();
+    assert!(whole.0 > Nanos(32_000) && !whole.1);
+    assert_eq!(planned("auto", ""), Some(whole));
+    assert_eq!(
+        planned("auto", ", fragmentation = true"),
+        Some((Nanos(31_250), true))
+    );
+}
+
+#[test]
+fn a_central_poller_is_given_its_polls_to_send() {
+    let network = parse(&sensors(
+        "cycle = '100us'",
+        HUB,
+        &["mac = '02:00:00:00:00:07'"],
+    ))
+    .unwrap();
+    let (plan, mut csv) = (plan(&network).unwrap(), Vec::new());
+    export::send_times(&network, &plan, &mut csv).unwrap();
+    let send = plan.streams[0].poll.as_ref().unwrap().send.0;
+    let row = format!("plc,poll for f1,{send},100000,64,02:00:00:00:00:07");
+    assert_eq!(String::from_utf8(csv).unwrap().lines().nth(1), Some(&*row));
+    let lines = export::tc_lines(&network, &plan, "plc", "eth0").unwrap();
+    assert!(lines.contains(" 7220"), "{lines}");
 }
 
 #[test]

@@ -1,13 +1,14 @@
 //! `slotbar plan`
 
+mod fit;
 mod text;
 
 use crate::failure::{Failure, Status};
 use crate::page::Page;
 use crate::print;
 use crate::project::{Project, Source};
+use fit::Tables;
 use slotbar_boards::Board;
-use slotbar_hdl::Size;
 use slotbar_plan::{Plan, export};
 use slotbar_tools::OutputFile;
 use std::path::PathBuf;
@@ -46,30 +47,13 @@ struct Outcome<'a> {
     plan: &'a Plan,
 }
 
-/// The plan itself warns of a table that no board holds.
-fn overfull(plan: &Plan, board: &str, size: Size) -> Option<String> {
-    let ports = plan.switches.iter().flat_map(|switch| {
-        switch
-            .ports
-            .iter()
-            .enumerate()
-            .map(move |(number, port)| (port.table_entries, &switch.name, number))
-    });
-    let (entries, switch, port) = ports.max()?;
-    (entries > size.windows_per_port() as u64 && size != Size::Ecp5).then(|| {
-        format!(
-            "{switch}:{port} needs {entries} windows, and {board} holds {} a port",
-            size.windows_per_port()
-        )
-    })
-}
-
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let size = Board::named(&arguments.board)?.size();
     let mut project = Project::open(&arguments.source)?;
-    let warning = overfull(&project.plan, &arguments.board, size);
-    print::warnings(warning.as_slice());
-    project.plan.warnings.extend(warning);
+    let tables = Tables::new(&project.network, size);
+    let warnings = tables.warnings(&project.network, &project.plan, &arguments.board);
+    print::warnings(&warnings);
+    project.plan.warnings.extend(warnings);
     let (network, plan) = (&project.network, &project.plan);
     project.check_outputs(&[&arguments.html, &arguments.csv])?;
     let tc = arguments
@@ -95,6 +79,6 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             &Outcome { table_size, plan },
             text::windows(plan) <= MOST_INDENTED,
         ),
-        None => print::text(&text::lines(network, plan, table_size)),
+        None => print::text(&text::lines(network, plan, &tables)),
     }
 }

@@ -1,5 +1,6 @@
 //! A plan for people.
 
+use super::fit::Tables;
 use slotbar_plan::{Changes, Network, Plan, Role, SwitchPlan};
 
 /// More windows than this are left to `--json` and `--html`.
@@ -12,7 +13,7 @@ pub fn windows(plan: &Plan) -> usize {
         .sum()
 }
 
-pub fn lines(network: &Network, plan: &Plan, table_size: usize) -> Vec<String> {
+pub fn lines(network: &Network, plan: &Plan, tables: &Tables) -> Vec<String> {
     let mut lines = crate::page::summary(plan);
     if let Some(changes) = &plan.changes {
         difference(plan, changes, &mut lines);
@@ -48,14 +49,16 @@ pub fn lines(network: &Network, plan: &Plan, table_size: usize) -> Vec<String> {
             "\n{} egress\ttable entries\tgreen\tlargest green frame",
             switch.name
         ));
-        for (number, port) in switch.ports.iter().enumerate() {
-            let pieces = match port.fragments {
-                true => format!(", as mPackets of up to {}", port.largest_whole_bytes),
-                false => String::new(),
+        for (end, port) in network.ends(switch.node).zip(&switch.ports) {
+            let pieces = match port.largest_whole_bytes {
+                whole if whole < port.largest_green_bytes => format!(", split above {whole}"),
+                _ => String::new(),
             };
             lines.push(format!(
-                "{number}\t{} of {table_size}\t{:.1} %\t{} bytes{pieces}",
+                "{}\t{} of {}\t{:.1} %\t{} bytes{pieces}",
+                end.port,
                 port.table_entries,
+                tables.entries(end),
                 100.0 * port.green_share,
                 port.largest_green_bytes
             ));
