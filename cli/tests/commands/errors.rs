@@ -63,7 +63,7 @@ fn bad_input_is_status_2_and_nothing_is_lost() {
     assert_fails(
         misspelt,
         2,
-        &["network.toml, line 52", "did you mean \"deadline\""],
+        &["network.toml, line 53", "did you mean \"deadline\""],
     );
 }
 

@@ -70,7 +70,7 @@ fn a_faulty_board_file_is_refused_with_its_cause() {
         ("uart_tx", "uart_txd", "unknown field `uart_txd`"),
         ("format = 1", "format = 2\nnew = 1", "reads format 1 only"),
     ] {
-        fs::write(folder.path("mine.toml"), good.replace(old, new)).unwrap();
+        fs::write(folder.path("mine.toml"), good.replacen(old, new, 1)).unwrap();
         assert_fails(
             folder.run("build network.toml --board mine.toml -o out"),
             2,
