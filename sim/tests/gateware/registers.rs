@@ -65,11 +65,17 @@ fn registers_read_back_and_say_what_the_switch_is() {
         .filter(|register| register.address() < 0x1000);
     let values = control.map(|register| bench.read(register.address()));
     let expected = [
-        1, 4, 64, 64, 1, 1, 0b1011, 0, 1, 1, 0xD090, 0xD090, 28_611, 0, 1522, 0, 0, 32, 0, 0,
+        1, 4, 64, 64, 1, 1, 0b1011, 0, 1, 1, 0xD090, 0xD090, 28_611, 0, 1522, 0, 0, 32, 0, 0, 0, 0,
+        0,
     ];
     assert_eq!(values.collect::<Vec<_>>(), expected);
     bench.write(Register::Run.address(), 0);
-    // This switch has no tester.
+    // This switch has no tester, and no options.
+    let optional = [
+        Register::FragmentPorts,
+        Register::HighPriorities,
+        Register::PollSource,
+    ];
     let present = Register::ALL
         .iter()
         .filter(|register| register.address() < 0x8000);
@@ -80,10 +86,18 @@ fn registers_read_back_and_say_what_the_switch_is() {
         let before = bench.read(register.address());
         bench.write(register.address(), before ^ 1);
         let changed = bench.read(register.address()) != before;
-        assert_eq!(changed, register.is_writable(), "{register:?}");
+        let is_writable = register.is_writable() && !optional.contains(register);
+        assert_eq!(changed, is_writable, "{register:?}");
         bench.write(register.address(), before);
     }
     assert_eq!(bench.read(0xF123), 0);
+    let hardware =
+        crate::bench::with_options(crate::bench::four_ports(slotbar_hdl::PortKind::Rmii));
+    let mut bench = Bench::new(hardware, &schedule(250_000, 4), 1);
+    for register in optional {
+        bench.write(register.address(), 5);
+        assert_eq!(bench.read(register.address()), 5, "{register:?}");
+    }
 }
 
 #[test]
