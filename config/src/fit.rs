@@ -30,7 +30,7 @@ impl Fit {
         let encode = |switch| {
             let slotbar = settings(network, switch)?;
             let schedule = without_stations(network, plan, switch, slotbar, margin);
-            Image::new(&planned_hardware(slotbar, switch, size)?, &schedule)
+            Image::new(&planned_hardware(network, switch, size)?, &schedule)
                 .map_err(gateware_error(switch))
         };
         for switch in &plan.switches {
@@ -51,7 +51,7 @@ impl Fit {
 
 /// The hardware of a switch, if it has an address table.
 fn bridge(network: &Network, switch: &SwitchPlan, size: Size) -> Option<Hardware> {
-    let hardware = planned_hardware(network.slotbar(switch.node)?, switch, size).ok()?;
+    let hardware = planned_hardware(network, switch, size).ok()?;
     (hardware.stations() > 0).then_some(hardware)
 }
 

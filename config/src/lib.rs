@@ -4,6 +4,7 @@
 //! a switch that is already built. [`Fit`] says how all switches of a plan fit one size of memories.
 
 pub mod addresses;
+mod end_station;
 mod error;
 mod fit;
 mod schedule;

@@ -1,7 +1,8 @@
 //! Turns one switch's part of a plan into the gateware's schedule.
 
+use crate::end_station::EndStation;
 use crate::{addresses, sync};
-use slotbar_hdl::{Poll, Schedule, Window};
+use slotbar_hdl::{INTERNAL_PORT, Poll, Schedule, Window};
 use slotbar_plan::{DeviceKind, Nanos, Network, NodeId, Plan, Slotbar, SwitchPlan};
 
 pub(crate) fn schedule(
@@ -25,8 +26,14 @@ pub(crate) fn without_stations(
 ) -> Schedule {
     let mut schedule = Schedule::new(plan.cycle.0 as u64);
     schedule.margin_ns = Some(margin.0 as u64);
-    let windows = switch.windows.iter();
-    schedule.windows = windows.map(|planned| window(network, planned)).collect();
+    let (windows, end_station) = (
+        switch.windows.iter(),
+        EndStation::of(network, plan, switch.node),
+    );
+    schedule.windows = windows
+        .map(|planned| window(network, planned, &end_station))
+        .collect();
+    schedule.instant = end_station.instant();
     schedule.polls = polls(network, plan, switch);
     schedule.high_priorities = slotbar.high_priority.map_or(0, |least| u8::MAX << least);
     schedule.sync = sync::of_switch(switch, slotbar);
@@ -71,7 +78,7 @@ pub(crate) fn least_margin(network: &Network) -> Nanos {
     margins.fold(network.margin, Nanos::min)
 }
 
-fn window(network: &Network, planned: &slotbar_plan::Window) -> Window {
+fn window(network: &Network, planned: &slotbar_plan::Window, end_station: &EndStation) -> Window {
     let mut window = Window::new(
         planned.ingress,
         planned.egress.to_vec(),
@@ -80,11 +87,19 @@ fn window(network: &Network, planned: &slotbar_plan::Window) -> Window {
         planned.bytes,
         planned.every,
     );
+    window.egress.retain(|&port| port != INTERNAL_PORT);
     // The name decides. The stream is at its index unless the network has changed since planning.
-    let at_index = network.streams.get(planned.stream_index);
-    let mut streams = at_index.into_iter().chain(&network.streams);
-    let stream = streams.find(|stream| stream.name == *planned.stream);
-    window.destination = stream.and_then(|stream| stream.address).map(|mac| mac.0);
+    let streams = &network.streams;
+    let mut indices = std::iter::once(planned.stream_index).chain(0..streams.len());
+    let is_named = |&index: &usize| {
+        streams
+            .get(index)
+            .is_some_and(|it| it.name == *planned.stream)
+    };
+    if let Some(index) = indices.find(is_named) {
+        window.destination = streams[index].address.map(|mac| mac.0);
+        end_station.describe(index, &mut window);
+    }
     window
 }
 

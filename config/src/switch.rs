@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::schedule::schedule;
 use slotbar_hdl::{Feature, Hardware, Image, Size};
-use slotbar_plan::{Network, Plan, Slotbar, SwitchPlan};
+use slotbar_plan::{BuiltIn, Network, Plan, Slotbar, SwitchPlan};
 
 pub(crate) fn settings<'a>(
     network: &'a Network,
@@ -25,11 +25,16 @@ fn hardware(
     ports: usize,
     size: Size,
     features: &[Feature],
+    [input_bytes, output_bytes]: [usize; 2],
 ) -> Result<Hardware, slotbar_hdl::Error> {
     let types: Vec<_> = (0..ports)
         .map(|port| slotbar.port(port).port_type)
         .collect();
-    Hardware::with_ports(&types, size)?.with(features)
+    let hardware = Hardware::with_ports(&types, size)?.with(features)?;
+    match hardware.has(Feature::Pins) {
+        true => hardware.with_pins(input_bytes, output_bytes),
+        false => Ok(hardware),
+    }
 }
 
 /// The hardware of a planned switch with memories of `size`, and what to load into it.
@@ -42,22 +47,27 @@ pub fn configure(
     switch: &SwitchPlan,
     size: Size,
 ) -> Result<(Hardware, Image), Error> {
-    let hardware = planned_hardware(settings(network, switch)?, switch, size)?;
+    let hardware = planned_hardware(network, switch, size)?;
     Ok((hardware, image_for(network, plan, switch, &hardware)?))
 }
 
 pub(crate) fn planned_hardware(
-    slotbar: &Slotbar,
+    network: &Network,
     switch: &SwitchPlan,
     size: Size,
 ) -> Result<Hardware, Error> {
+    let (slotbar, pin_bytes) = (
+        settings(network, switch)?,
+        network.process_image(switch.node).bytes(),
+    );
     let may_fragment = size == Size::Ecp5 || slotbar.fragmentation.is_some();
     let mut features = Feature::ALL.to_vec();
     features.retain(|&feature| {
         switch.options.contains(&feature.name())
             && (may_fragment || feature != Feature::Fragmentation)
     });
-    hardware(slotbar, switch.ports.len(), size, &features).map_err(gateware_error(switch))
+    hardware(slotbar, switch.ports.len(), size, &features, pin_bytes)
+        .map_err(gateware_error(switch))
 }
 
 /// What to load into a planned switch that has been built with the memories and options of `built`.
@@ -79,7 +89,25 @@ pub fn image_for(
             )));
         }
     }
-    hardware(slotbar, switch.ports.len(), built.size(), &built.features())
-        .and_then(|hardware| Image::new(&hardware, &schedule(network, plan, switch, slotbar)))
-        .map_err(gateware_error(switch))
+    if let Some(feature) = slotbar
+        .device
+        .map(BuiltIn::feature)
+        .filter(|&it| !built.has(it))
+    {
+        return Err(Error::Unsupported(format!(
+            "the network file gives {} device = \"{}\", but its board was built otherwise; change the file, or \
+             build and flash a new bitstream",
+            switch.name,
+            feature.name()
+        )));
+    }
+    hardware(
+        slotbar,
+        switch.ports.len(),
+        built.size(),
+        &built.features(),
+        built.pin_bytes(),
+    )
+    .and_then(|hardware| Image::new(&hardware, &schedule(network, plan, switch, slotbar)))
+    .map_err(gateware_error(switch))
 }

@@ -1,5 +1,6 @@
 //! What is fixed when a switch is synthesised: its ports, the sizes of its memories, and its options.
 
+use slotbar_spec::end_station::MAX_PIN_BYTES;
 pub(crate) use slotbar_spec::frame::BYTE_NS;
 pub(crate) use slotbar_spec::{CLOCK_NS, Feature, MAX_PORTS, PortKind, PortType, Size};
 use slotbar_spec::{MIN_PORTS, RedPath};
@@ -22,6 +23,8 @@ pub struct Hardware {
     has_tester: bool,
     /// A bit for each [`Feature`].
     features: u8,
+    /// The bytes of a pin device's `io_in` and `io_out`.
+    pin_bytes: [u8; 2],
 }
 
 impl Hardware {
@@ -43,6 +46,7 @@ impl Hardware {
             manages_phys: false,
             has_tester: false,
             features: 0,
+            pin_bytes: [0; 2],
         })
     }
 
@@ -52,11 +56,61 @@ impl Hardware {
         for &feature in features {
             hardware.features |= 1 << feature as u8;
         }
+        let conflicts = [
+            [Feature::Pins, Feature::Bus],
+            [Feature::CrossbarOnly, Feature::Holding],
+            [Feature::CrossbarOnly, Feature::Pins],
+            [Feature::CrossbarOnly, Feature::Bus],
+        ];
+        let has_both = |pair: &[Feature; 2]| pair.iter().all(|&feature| hardware.has(feature));
+        if let Some([one, other]) = conflicts.into_iter().find(has_both) {
+            return Err(Error::Conflict(one, other));
+        }
+        if hardware.has_tester && hardware.has_end_station() {
+            return Err(Error::Schedule("the tester has no end station".into()));
+        }
         let of_the_bridge = [Feature::Fragmentation, Feature::Priorities];
         match of_the_bridge.into_iter().find(|&f| hardware.has(f)) {
             Some(other) if hardware.has(Feature::CrossbarOnly) => Err(Error::NoGreenSwitch(other)),
             _ => Ok(hardware),
         }
+    }
+
+    /// The same switch with a pin device that has so many bytes of inputs and of outputs.
+    pub fn with_pins(self, input_bytes: usize, output_bytes: usize) -> Result<Self, Error> {
+        let widest = input_bytes.max(output_bytes);
+        if widest > MAX_PIN_BYTES {
+            return Err(Error::PinBytes(widest));
+        }
+        Ok(Self {
+            pin_bytes: [input_bytes as u8, output_bytes as u8],
+            ..self.with(&[Feature::Pins])?
+        })
+    }
+
+    /// The bytes of `io_in` and of `io_out`. Both are 0 without a pin device.
+    pub fn pin_bytes(&self) -> [usize; 2] {
+        self.pin_bytes.map(usize::from)
+    }
+
+    /// Whether it has a built-in device, of either kind.
+    pub fn has_device(&self) -> bool {
+        self.has(Feature::Pins) || self.has(Feature::Bus)
+    }
+
+    /// Whether it has an internal port: for a built-in device, or for holding.
+    pub fn has_end_station(&self) -> bool {
+        self.has_device() || self.has(Feature::Holding)
+    }
+
+    /// How many streams its built-in device can send, and likewise listen to.
+    pub(crate) fn device_streams(&self) -> usize {
+        usize::from(self.has_device()) * self.size.end_station().device_streams
+    }
+
+    /// How many streams it can hold.
+    pub(crate) fn held_streams(&self) -> usize {
+        usize::from(self.has(Feature::Holding)) * self.size.end_station().held_streams
     }
 
     /// Whether it has an option.
@@ -91,6 +145,7 @@ impl Hardware {
             types: padded(&self.types[..2 * TESTER_PORTS]),
             has_tester: true,
             features: 0,
+            pin_bytes: [0; 2],
             ..self.on_board()
         }
     }
@@ -221,6 +276,14 @@ pub enum Error {
     /// This option is part of the green switch, which a crossbar-only build lacks.
     #[error("a crossbar-only switch has no green queues, and so no {}", .0.name())]
     NoGreenSwitch(Feature),
+    /// These two options do not go together.
+    #[error("a switch cannot have both {} and {}", .0.name(), .1.name())]
+    Conflict(Feature, Feature),
+    /// A pin device would be this many bytes wide.
+    #[error(
+        "a pin device has at most {MAX_PIN_BYTES} bytes each way, not {0}; use device = \"bus\" for more"
+    )]
+    PinBytes(usize),
     /// The schedule contradicts itself or is outside the gateware's limits.
     #[error("{0}")]
     Schedule(String),

@@ -27,6 +27,7 @@
 )]
 
 mod crossing;
+mod end_station;
 mod export;
 mod fragments;
 mod green;
@@ -52,6 +53,7 @@ pub mod tester;
 mod testing;
 mod time;
 
+pub use end_station::BusRegister;
 pub use export::{
     ConstraintFormat, Prefix, PrefixError, constraints, verilog, verilog_with_prefix,
 };
@@ -60,10 +62,16 @@ pub use image::{Image, Slot, Station};
 pub use management::uart::HURRIED_BIT_CLOCKS;
 pub use native::Native;
 pub use phy::LinkState;
-pub use pins::{Inputs, MacInputs, MacOutputs, MacSymbol, Outputs, PortInputs, PortOutputs};
+pub use pins::{
+    DeviceInputs, DeviceOutputs, Inputs, MacInputs, MacOutputs, MacSymbol, Outputs, PortInputs,
+    PortOutputs,
+};
 pub use register_map::{Register, VERSION};
-pub use schedule::{PhyLatency, Poll, Schedule, Synchronisation, Window};
+pub use schedule::{
+    Field, Held, PhyLatency, Poll, Schedule, Sent, SyncInstant, Synchronisation, Taken, Window,
+};
 pub use signals::Counter;
+pub use slotbar_spec::end_station::INTERNAL_PORT;
 pub use slotbar_spec::{Feature, MII, PortKind, PortType, RMII, RMII_SHARED, RedPath, Size};
 pub use switch::Switch;
 pub use sync::NoLock;
@@ -74,8 +82,9 @@ pub use time::{WindowError, WindowError as Mishap, WindowFault};
 pub mod switch_pins {
     pub use crate::parts::Symbol;
     pub use crate::signals::{
-        BusHost, BusTarget, ManagementPins, MdioAtBoard, MdioAtSwitch, MiiAtMac, MiiAtSwitch,
-        PhyAtPhy, PhyAtSwitch, ReceivePins, Reply, Request,
+        AxiReply, AxiRequest, BusHost, BusTarget, HostAtHost, HostAtSwitch, IoStatus,
+        ManagementPins, MdioAtBoard, MdioAtSwitch, MiiAtMac, MiiAtSwitch, PhyAtPhy, PhyAtSwitch,
+        ReceivePins, Reply, Request, WishboneReply, WishboneRequest,
     };
 }
 

@@ -2,7 +2,9 @@
 
 use crate::hardware::Hardware;
 use crate::image::Image;
-use crate::pins::{Inputs, MacInputs, MacOutputs, MacSymbol, Outputs, PortOutputs};
+use crate::pins::{
+    DeviceInputs, DeviceOutputs, Inputs, MacInputs, MacOutputs, MacSymbol, Outputs, PortOutputs,
+};
 use crate::switch::Switch;
 use rust_hdl::prelude::*;
 use slotbar_spec::{Clocks, PinRole};
@@ -49,6 +51,30 @@ impl Native {
                 error: received.error,
                 data: received.data.to_u8(),
             };
+        }
+        outputs
+    }
+
+    /// Sets what a built-in device is given from the next step on, and gives what it gave in the last.
+    pub fn meet_device(&mut self, inputs: &DeviceInputs) -> DeviceOutputs {
+        let (switch, mut outputs) = (&mut *self.switch, DeviceOutputs::default());
+        for (pins, byte) in switch.io_in.iter_mut().zip(inputs.io_in) {
+            pins.next = byte.to_bits();
+        }
+        for (pins, byte) in switch.io_out.iter().zip(&mut outputs.io_out) {
+            *byte = pins.val().to_u8();
+        }
+        if let Some(status) = switch.io_status.first() {
+            (outputs.io_sync, outputs.io_valid) = (status.val().sync, status.val().valid);
+        }
+        if let Some(host) = switch.host.first_mut() {
+            let (request, reply) = (&mut host.wishbone_request.next, host.wishbone_reply.val());
+            (request.cyc, request.stb, request.we) = (inputs.request, inputs.request, inputs.write);
+            request.adr = (inputs.address & 0x3FF).to_bits();
+            request.dat_w = inputs.write_data.to_bits();
+            request.sel = (inputs.select & 15).to_bits();
+            (outputs.read_data, outputs.acknowledge) = (reply.dat_r.to_u32(), reply.ack);
+            outputs.interrupt = host.interrupt.val();
         }
         outputs
     }

@@ -1,6 +1,7 @@
 //! The pins of module `slotbar_switch` as plain values, for the engines that simulate it.
 
 use crate::hardware::MAX_PORTS;
+use slotbar_spec::end_station::MAX_PIN_BYTES;
 
 /// The inputs of one port.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -115,4 +116,66 @@ pub struct MacOutputs {
     pub crs: [bool; MAX_PORTS],
     /// What each receives.
     pub rx: [MacSymbol; MAX_PORTS],
+}
+
+/// What a built-in device is given. A bus device is reached by Wishbone, and its AXI-Lite is held idle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
+pub struct DeviceInputs {
+    /// `io_in`, its first byte first. Bytes that the device lacks are ignored.
+    pub io_in: [u8; MAX_PIN_BYTES],
+    /// `wb_dat_w`.
+    pub write_data: u32,
+    /// `wb_adr`, in words.
+    pub address: u16,
+    /// `wb_sel`.
+    pub select: u8,
+    /// `wb_cyc` and `wb_stb`. Hold it until `acknowledge`.
+    pub request: bool,
+    /// `wb_we`.
+    pub write: bool,
+}
+
+impl Default for DeviceInputs {
+    fn default() -> Self {
+        Self {
+            io_in: [0; MAX_PIN_BYTES],
+            write_data: 0,
+            address: 0,
+            select: 0,
+            request: false,
+            write: false,
+        }
+    }
+}
+
+/// What a built-in device gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
+pub struct DeviceOutputs {
+    /// `io_out`, its first byte first. Bytes that the device lacks stay at zero.
+    pub io_out: [u8; MAX_PIN_BYTES],
+    /// `wb_dat_r`.
+    pub read_data: u32,
+    /// `wb_ack`.
+    pub acknowledge: bool,
+    /// `irq`.
+    pub interrupt: bool,
+    /// High for one clock at each sync instant.
+    pub io_sync: bool,
+    /// Low while the outputs are safe.
+    pub io_valid: bool,
+}
+
+impl Default for DeviceOutputs {
+    fn default() -> Self {
+        Self {
+            io_out: [0; MAX_PIN_BYTES],
+            read_data: 0,
+            acknowledge: false,
+            interrupt: false,
+            io_sync: false,
+            io_valid: false,
+        }
+    }
 }

@@ -24,6 +24,7 @@ pub(crate) const STATION_REGION: Addresses = region(0x2000, 0x1000);
 pub(crate) const SYNC_REGION: Addresses = region(0x3000, 0x1000);
 pub(crate) const TABLE_REGION: Addresses = region(0x4000, 0x4000);
 pub(crate) const TESTER_REGION: Addresses = region(0x8000, 0x200);
+pub(crate) const END_STATION_REGION: Addresses = region(0x9000, 0x1000);
 
 /// In the low bits of `capabilities`: the ports' types are in `port_types`.
 const LISTED: u16 = 3;
@@ -60,6 +61,11 @@ pub(crate) fn capabilities(hardware: &Hardware) -> u16 {
         .fold(kind, |word, (bit, flag)| word | u16::from(flag) << bit)
 }
 
+/// The `pin_bytes` register.
+pub(crate) fn pin_bytes(hardware: &Hardware) -> u16 {
+    u16::from_le_bytes(hardware.pin_bytes().map(|bytes| bytes as u8))
+}
+
 impl Hardware {
     /// The hardware that shows these values in its `ports` and `capabilities` registers, unless it
     /// takes [`from_all_registers`](Self::from_all_registers) to tell its ports' types.
@@ -68,6 +74,7 @@ impl Hardware {
     }
 
     /// The hardware that shows these values in its `ports`, `capabilities` and `port_types` registers.
+    /// A pin device has no pins until [`with_pins`](Self::with_pins) gives it those of `pin_bytes`.
     pub fn from_all_registers(ports: u16, capabilities: u16, port_types: u32) -> Option<Self> {
         let flag = |bit: u16| capabilities >> bit & 1 == 1;
         let size = if flag(2) { Size::Ecp5 } else { Size::Hx8k };
@@ -150,7 +157,7 @@ registers! {
     Ports = 0x01, 1, "ports", false, "The number of the switch's ports";
     Windows = 0x02, 1, "windows", false, "The entries of each port's part of the slot table";
     Stations = 0x03, 1, "stations", false, "The entries of the address table";
-    Capabilities = 0x04, 1, "capabilities", false, "Bits 1 and 0: the type of every port as in `port_types`, or 3 if they differ. Bit 2: the large memories. Bit 3: MDIO. Bit 4: the tester. Bits 5 to 8: fragmentation, polling, priorities, crossbar only";
+    Capabilities = 0x04, 1, "capabilities", false, "Bits 1 and 0: the type of every port as in `port_types`, or 3 if they differ. Bit 2: the large memories. Bit 3: MDIO. Bit 4: the tester. Bits 5 to 11: fragmentation, polling, priorities, crossbar only, holding, a pin device, a bus device";
     Locked = 0x05, 1, "locked", false, "Bit 0: the switch has the network's time, and runs its slot table";
     Links = 0x06, 1, "links", false, "A bit for each port whose link is up and whose clocks run";
     RunningBank = 0x07, 1, "running_bank", false, "The bank of the slot table that runs";
@@ -209,6 +216,12 @@ registers! {
     TesterLoadGap = 0x8006, 1, "tester_load_gap", true, "The least idle clocks before a frame of the load";
     TesterLoadUntil = 0x8007, 1, "tester_load_until", true, "The clock of each interval after which no load starts";
     TesterDone = 0x8100, 1, "tester_done", false, "Bit 0: the run is over. The words after this are each frame's clocks until it came back, or 0xFFFF";
+    StationPeriod = 0x9800, 2, "station_period", true, "With an end station: the period in ns of its lists, which divides `period`";
+    WatchedStreams = 0x9802, 1, "watched_streams", true, "With a built-in device: a bit for each stream that it listens to";
+    PinBytes = 0x9803, 1, "pin_bytes", false, "With a pin device: the bytes of `io_in`, and in the high half those of `io_out`";
+    PeriodRatio = 0x9804, 1, "period_ratio", true, "With a built-in device: how many periods its first stream has in one `period`. Its other streams follow";
+    IoValid = 0x9808, 1, "io_valid", false, "With a built-in device: 0 while its outputs are safe";
+    HeldStream = 0x9900, 1, "held_stream", true, "With holding: the first of the eight words that describe held stream 0. The other streams follow";
 }
 
 impl Register {

@@ -4,9 +4,10 @@
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Window {
-    /// The port at which the frame arrives.
+    /// The port at which the frame arrives, or [`INTERNAL_PORT`](crate::INTERNAL_PORT) if it is
+    /// [`held`](Self::held) or [`sent`](Self::sent) from here.
     pub ingress: usize,
-    /// The ports at which it leaves.
+    /// The ports at which it leaves, without the internal one.
     pub egress: Vec<usize>,
     /// When its first preamble symbol reaches the pins, from the start of its period.
     pub arrive_ns: u64,
@@ -18,9 +19,69 @@ pub struct Window {
     pub every: u32,
     /// The destination address of its frames. With none, it takes any frame.
     pub destination: Option<[u8; 6]>,
+    /// The number in its frames' header, if the built-in device has to do with them.
+    pub number: u16,
+    /// If the switch holds its frames for a standard device.
+    pub held: Option<Held>,
+    /// If the built-in device starts its frames, or writes into them as they pass.
+    pub sent: Option<Sent>,
+    /// If the built-in device listens to it.
+    pub taken: Option<Taken>,
+}
+
+/// Bytes of a frame that belong to a built-in device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Field {
+    /// The first of them, from the frame's first byte.
+    pub offset: u32,
+    /// How many they are.
+    pub bytes: u32,
+    /// Where the first is in the device's inputs or outputs.
+    pub place: u32,
+}
+
+/// How a switch holds a standard device's stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Held {
+    /// The port that may fill it.
+    pub port: usize,
+    /// For how long a frame is launched again.
+    pub stale_ns: u64,
+}
+
+/// What a built-in device puts into a stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sent {
+    /// Its inputs.
+    pub field: Field,
+    /// The bit that says that they are valid, from the lowest bit of the frame's first byte.
+    pub valid_bit: Option<u32>,
+}
+
+/// What a built-in device takes from a stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Taken {
+    /// Its outputs.
+    pub field: Field,
+    /// How long after the stream's last good frame all outputs become zero.
+    pub watchdog_ns: u64,
+}
+
+/// When a built-in device samples its inputs and changes its outputs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SyncInstant {
+    /// From the start of its period.
+    pub at_ns: u64,
+    /// Its period, in cycles.
+    pub every: u32,
 }
 
 impl Window {
+    /// Whether the end station has to do with it.
+    pub(crate) fn is_internal(&self) -> bool {
+        self.held.is_some() || self.sent.is_some() || self.taken.is_some()
+    }
+
     /// Makes a window that takes any frame.
     pub fn new(
         ingress: usize,
@@ -38,6 +99,10 @@ impl Window {
             bytes,
             every,
             destination: None,
+            number: 0,
+            held: None,
+            sent: None,
+            taken: None,
         }
     }
 }
@@ -96,6 +161,8 @@ pub struct Schedule {
     pub fragment_ports: Vec<usize>,
     /// With priorities: a bit for each VLAN priority that takes the high queue.
     pub high_priorities: u8,
+    /// With a built-in device: its sync instant.
+    pub instant: Option<SyncInstant>,
 }
 
 impl Schedule {
@@ -111,6 +178,7 @@ impl Schedule {
             polls: Vec::new(),
             fragment_ports: Vec::new(),
             high_priorities: 0xF0,
+            instant: None,
         }
     }
 }

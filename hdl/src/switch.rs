@@ -6,10 +6,13 @@
 //!           |  |   timetable <-> time unit         when frames may pass
 //!           |  |       |          |
 //!           |  +---- bridge ------+                the green path; or the MAC adapter
+//!           |       |
+//!           +-- end station                        a built-in device, and held frames
 //!           |
 //!      link monitor            registers <-> bus pins, serial line
 //! ```
 
+use crate::end_station::EndStation;
 use crate::green::Bridge;
 use crate::hardware::{Feature, Hardware};
 use crate::image::Image;
@@ -67,6 +70,14 @@ pub struct Switch {
     pub mac_clock: Vec<Signal<Out, Bit>>,
     /// A crossbar-only switch has one of these for each port.
     pub macs: Vec<MiiAtSwitch>,
+    /// A switch with a built-in device has one of these.
+    pub io_status: Vec<Signal<Out, IoStatus>>,
+    /// A pin device's inputs, a byte each.
+    pub io_in: Vec<Signal<In, Bits<8>>>,
+    /// A pin device's outputs, a byte each.
+    pub io_out: Vec<Signal<Out, Bits<8>>>,
+    /// A switch with a bus device has one of these.
+    pub host: Vec<HostAtSwitch>,
     in_reset: DFF<Bit>,
     links: LinkMonitor,
     ports: Vec<Port>,
@@ -76,9 +87,11 @@ pub struct Switch {
     /// The green path is one of these two.
     bridge: Optional<Bridge>,
     mac_adapter: Optional<MacAdapter>,
+    end_station: Optional<EndStation>,
     registers: Registers,
     tester: Optional<Tester>,
     hurry: Signal<Local, Bit>,
+    withheld: Signal<Local, Bits<8>>,
     clearance: Signal<Local, Clearance>,
     _tester_ports: usize,
 }
@@ -92,16 +105,16 @@ impl Switch {
         let blank = Image::blank(hardware);
         let image = image.unwrap_or(&blank);
         assert!(image.suits(hardware), "the image is for other hardware");
-        let (types, preemption) = (
-            hardware.switch_ports(),
-            hardware.has(Feature::Fragmentation),
-        );
+        let (types, [inputs, outputs]) = (hardware.switch_ports(), hardware.pin_bytes());
         let crossbar_only = hardware.has(Feature::CrossbarOnly);
         let mut switch = build!(mdio: several(hardware.manages_phys().into()), phys: several(hardware.phys()),
             ingress_red: several(types.len()), egress_phase: several(types.len()),
             mac_clock: several(crossbar_only.into()), macs: several(hardware.ports_with(Feature::CrossbarOnly)),
+            io_status: several(hardware.has_device().into()), io_in: several(inputs), io_out: several(outputs),
+            host: several(hardware.has(Feature::Bus).into()),
+            end_station: Optional::new(hardware.has_end_station(), || EndStation::new(hardware, image)),
             links: LinkMonitor::new(hardware),
-            ports: types.iter().map(|port| Port::new(port, types, preemption)).collect(),
+            ports: types.iter().map(|port| Port::new(port, types, hardware)).collect(),
             crossbar: Crossbar::new(types), timetable: Timetable::new(hardware, image),
             sync: SyncUnit::new(hardware, image.sync_settings()),
             bridge: Optional::new(!crossbar_only, || Bridge::new(hardware, image.stations())),
@@ -109,7 +122,8 @@ impl Switch {
             registers: Registers::new(hardware, image),
             tester: Optional::new(hardware.has_tester(), || Tester::new(hardware)),
             _tester_ports: hardware.phys() - types.len();
-            clock, reset, uart_rx, uart_tx, cycle_start, locked, bus, link_up, in_reset, hurry, clearance);
+            clock, reset, uart_rx, uart_tx, cycle_start, locked, bus, link_up, in_reset, hurry, withheld,
+            clearance);
         switch.connect_all();
         switch
     }
@@ -165,11 +179,39 @@ impl Logic for Switch {
         self.registers.uart_rx.next = self.uart_rx.val();
         self.uart_tx.next = self.registers.uart_tx.val();
 
+        // The end station.
+        self.withheld.next = 0.into();
+        for _once in 0..self.end_station.count() {
+            self.end_station.clock.next = self.clock.val();
+            self.end_station.reset.next = self.in_reset.q.val();
+            self.end_station.period_words.next = self.sync.period_words.val();
+            self.end_station.overheard.next = self.bridge.overheard.val();
+            self.withheld.next = self.end_station.withheld.val();
+            BusHost::join(&mut self.registers.optional[0], &mut self.end_station.bus);
+            InternalAtTimetable::join(&mut self.timetable.internal, &mut self.end_station.timetable);
+            for i in 0..self.ports.len() {
+                InternalAtPort::join(&mut self.ports[i].internal, &mut self.end_station.ports[i]);
+            }
+        }
+        for i in 0..self.io_status.len() {
+            self.io_status[i].next = self.end_station.status.val();
+        }
+        for i in 0..self.io_in.len() {
+            self.end_station.io_in[i].next = self.io_in[i].val();
+        }
+        for i in 0..self.io_out.len() {
+            self.io_out[i].next = self.end_station.io_out[i].val();
+        }
+        for i in 0..self.host.len() {
+            HostAtSwitch::link(&mut self.host[i], &mut self.end_station.host[i]);
+        }
+
         // The green path: a learning bridge,
         for _once in 0..self.bridge.count() {
             self.bridge.clock.next = self.clock.val();
             self.bridge.reset.next = self.in_reset.q.val();
             self.bridge.links.next = self.links.up.val();
+            self.bridge.withheld.next = self.withheld.val();
             self.sync.overheard.next = self.bridge.overheard.val();
             GreenAtRegisters::join(&mut self.registers.green, &mut self.bridge.registers);
             for i in 0..self.ports.len() {
@@ -201,7 +243,7 @@ impl Logic for Switch {
             self.tester.reset.next = self.in_reset.q.val();
             self.tester.cycle_start.next = self.timetable.cycle_start.val();
             self.tester.links.next = self.links.up.val().get_bits::<2>(2);
-            BusHost::join(&mut self.registers.tester[0], &mut self.tester.bus);
+            BusHost::join(&mut self.registers.optional[0], &mut self.tester.bus);
         }
         for i in 0..self._tester_ports {
             PhyAtSwitch::link(&mut self.phys[i + 2], &mut self.tester.phys[i]);

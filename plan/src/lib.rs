@@ -17,6 +17,7 @@ mod ids;
 mod limits;
 mod network;
 mod options;
+mod process_data;
 mod result;
 mod schedule;
 mod slotbar;
@@ -32,11 +33,14 @@ pub use network::{
     Device, DeviceKind, Link, Network, Node, Polled, Role, Stream, Traffic, TrafficSource,
 };
 pub use options::{Earlier, Method, Options};
+pub use process_data::{BuiltIn, Field, ImagePart, ProcessData, ProcessImage, Sharing};
 pub use result::{
-    Changes, Plan, PollPlan, PortPlan, Reservation, StreamPlan, SwitchPlan, Window, WirePlan,
+    Changes, Plan, PollPlan, PortPlan, Reservation, StreamPlan, SwitchPlan, SyncInstant, Window,
+    WirePlan,
 };
 pub use schedule::{plan, plan_with};
 pub use slotbar::{OutsideMac, Slotbar};
+pub use slotbar_spec::end_station::INTERNAL_PORT;
 pub use slotbar_spec::frame::{
     MAX_FRAME_BYTES, MAX_GREEN_BYTES, MIN_FRAME_BYTES, SYNC_MESSAGE_BYTES,
 };

@@ -3,6 +3,7 @@
 
 use crate::fault::Fault;
 use crate::ids::{End, NodeId};
+use crate::process_data::ProcessData;
 use crate::slotbar::Slotbar;
 use slotbar_spec::{Mac, Nanos};
 use std::path::PathBuf;
@@ -85,6 +86,8 @@ pub struct Device {
     pub response: Nanos,
     /// How much sooner or later that answer may start.
     pub response_jitter: Nanos,
+    /// If it is a standard device with streams: for how long its switch repeats a frame.
+    pub stale: Nanos,
 }
 
 /// What a device knows of the schedule.
@@ -117,9 +120,9 @@ pub struct Link {
 pub struct Stream {
     /// Unique among streams.
     pub name: String,
-    /// The sender.
+    /// The sender, which may be a switch with a built-in device. Of several, the one that starts the frame.
     pub from: NodeId,
-    /// The listeners.
+    /// The listeners, which may be switches with built-in devices.
     pub to: Vec<NodeId>,
     /// From destination address to FCS.
     pub bytes: u32,
@@ -136,6 +139,8 @@ pub struct Stream {
     pub after: Vec<usize>,
     /// How it is asked for, if its sender is a polled device.
     pub polled: Option<Polled>,
+    /// Its fields, if it carries process data. It then has an address, and so has a standard device's stream.
+    pub data: Option<ProcessData>,
 }
 
 /// Who asks for a stream, and by what number.

@@ -37,6 +37,9 @@ pub struct Plan {
     pub switches: Vec<SwitchPlan>,
     /// Every wire that carries a stream.
     pub wires: Vec<WirePlan>,
+    /// When the built-in devices sample their inputs and change their outputs, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sync_instant: Option<SyncInstant>,
     /// The difference from an earlier plan that was to be kept.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub changes: Option<Changes>,
@@ -44,6 +47,17 @@ pub struct Plan {
     pub warnings: Vec<String>,
     /// What would be a warning if the network had best-effort traffic.
     pub notes: Vec<String>,
+}
+
+/// The recurring time at which all built-in devices sample their inputs and change their outputs.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SyncInstant {
+    /// From the start of its period, and less than that period.
+    #[serde(rename = "at_ns")]
+    pub at: Nanos,
+    /// Its period, in cycles. It divides that of every built-in device's stream.
+    pub every: u32,
 }
 
 /// The plan of one stream.
@@ -115,7 +129,8 @@ pub struct SwitchPlan {
     /// How far its table can be from the grandmaster's time. Every window allows for this.
     #[serde(rename = "sync_error_ns")]
     pub sync_error: Nanos,
-    /// Its build options, of `fragmentation`, `polling`, `priorities` and `crossbar_only`.
+    /// Its build options, of `fragmentation`, `polling`, `priorities`, `crossbar_only`, `holding`,
+    /// `pins` and `bus`.
     pub options: Vec<&'static str>,
     /// One for each stream that crosses it, in the order of their arrival.
     pub windows: Vec<Window>,
@@ -134,9 +149,10 @@ pub struct Window {
     #[serde(skip)]
     #[doc(hidden)]
     pub stream_index: usize,
-    /// The port at which it arrives.
+    /// The port at which it arrives. That is [`INTERNAL_PORT`](crate::INTERNAL_PORT) if the switch holds
+    /// the frame, or its built-in device starts it.
     pub ingress: usize,
-    /// The ports at which it leaves.
+    /// The ports at which it leaves. The internal one is among them if the built-in device listens.
     pub egress: SmallVec<[usize; 2]>,
     /// When its first preamble symbol reaches the pins.
     #[serde(rename = "arrive_ns")]

@@ -1,6 +1,7 @@
 //! The settings of a slotbar switch: its ports and its build options.
 
-use slotbar_spec::{MAX_PORTS, Phy, Port, PortKind, PortType};
+use crate::process_data::BuiltIn;
+use slotbar_spec::{MAX_PORTS, Nanos, Phy, Port, PortKind, PortType};
 
 /// The settings of a slotbar switch.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,6 +21,12 @@ pub struct Slotbar {
     pub high_priority: Option<u8>,
     /// If it is built as a crossbar only: the external MACs that it stands in front of.
     pub outside: Option<OutsideMac>,
+    /// It is built with holding even if no standard device sends it a stream.
+    pub holding: bool,
+    /// The device inside it.
+    pub device: Option<BuiltIn>,
+    /// That device's watchdog time, if the file states it.
+    pub watchdog: Option<Nanos>,
     /// The ports that `interface` and `phy` do not describe.
     unlike: [Option<PackedPort>; MAX_PORTS],
 }
@@ -71,6 +78,9 @@ impl Slotbar {
             polling: false,
             high_priority: None,
             outside: None,
+            holding: false,
+            device: None,
+            watchdog: None,
             unlike: std::array::from_fn(|n| unlike(n).map(PackedPort::new)),
         }
     }

@@ -12,6 +12,12 @@ pub enum Feature {
     Priorities,
     /// There is no green switch. Each port has a second MII instead, for an external MAC.
     CrossbarOnly,
+    /// The switch keeps the newest frame of a standard device's streams, and launches it in each period.
+    Holding,
+    /// A built-in device whose process data is on pins.
+    Pins,
+    /// A built-in device whose process image is on Wishbone and AXI-Lite.
+    Bus,
 }
 
 impl Feature {
@@ -21,22 +27,28 @@ impl Feature {
         Feature::Polling,
         Feature::Priorities,
         Feature::CrossbarOnly,
+        Feature::Holding,
+        Feature::Pins,
+        Feature::Bus,
     ];
 
-    /// The most options that go together in a switch with a green path of its own.
+    /// The most options that go together in a switch with a green path of its own, and no end station.
     pub const WITH_GREEN_PATH: &[Feature] = &[
         Feature::Fragmentation,
         Feature::Polling,
         Feature::Priorities,
     ];
 
-    /// Its key in a network file.
+    /// Its key in a network file, or for a built-in device the value of `device`.
     pub fn name(self) -> &'static str {
         match self {
             Feature::Fragmentation => "fragmentation",
             Feature::Polling => "polling",
             Feature::Priorities => "priorities",
             Feature::CrossbarOnly => "crossbar_only",
+            Feature::Holding => "holding",
+            Feature::Pins => "pins",
+            Feature::Bus => "bus",
         }
     }
 }

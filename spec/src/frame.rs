@@ -39,5 +39,15 @@ pub const DEFERRAL_BYTES: u32 = 28;
 /// What follows the addresses in a poll: its EtherType, the letter P and the version.
 pub const POLL_HEADER: [u8; 4] = [0x88, 0xB6, b'P', 1];
 
+/// The frame check sequence.
+pub const FCS_BYTES: u32 = 4;
+
+/// What follows the addresses in a process data frame: its EtherType, the letter D and the version.
+/// Then come the stream's number and the count of its periods, each in two bytes, the high one first.
+pub const PROCESS_DATA_HEADER: [u8; 4] = [0x88, 0xB6, b'D', 1];
+
+/// Where the fields of a process data frame begin.
+pub const FIRST_FIELD_OFFSET: u32 = 20;
+
 /// How far apart two clocks, each within 100 ppm, drift in the longest frame. Rounded up.
 pub const DRIFT_NS: u64 = 25;

@@ -5,6 +5,7 @@
 //! [`frame`] has Ethernet's sizes. What users need of this, `slotbar-plan` and `slotbar-hdl` export
 //! too. The items that are hidden from these pages change with the gateware.
 
+pub mod end_station;
 mod feature;
 pub mod frame;
 mod phy;

@@ -14,6 +14,9 @@
 //! A [`RedGearbox`] writes a second buffer for egresses of another type. That has four slots where
 //! it holds nibbles for a reader of di-bits, and keeps the same contract.
 //!
+//! A built-in device's patch crosses from the core to an ingress in the same way. Its reader starts not
+//! at once but at the frame's next multiple of eight symbols, and the writer is timed to suit that.
+//!
 //! The [`Heartbeat`] shuts a port that has lost a clock. Between ports on the core clock, and between
 //! those and the core, all of this is plain wires.
 

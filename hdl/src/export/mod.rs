@@ -2,6 +2,7 @@
 //! names. Timing constraints go with it.
 
 mod constraints;
+mod device;
 mod library;
 mod module;
 mod prefix;

@@ -6,7 +6,7 @@ use slotbar_spec::{MII, RMII, RMII_SHARED};
 use std::collections::BTreeSet;
 
 /// Between them, these have every block.
-fn builds() -> [Hardware; 5] {
+fn builds() -> [Hardware; 7] {
     use Feature::*;
     let plain = |port| Hardware::with_ports(&[port; 4], Size::Ecp5).unwrap();
     [
@@ -15,6 +15,8 @@ fn builds() -> [Hardware; 5] {
         plain(&RMII_SHARED).tester(),
         plain(&RMII).with(Feature::WITH_GREEN_PATH).unwrap(),
         plain(&RMII).with(&[CrossbarOnly]).unwrap(),
+        plain(&RMII).with(&[Holding, Bus]).unwrap(),
+        plain(&RMII_SHARED).with_pins(2, 1).unwrap(),
     ]
 }
 

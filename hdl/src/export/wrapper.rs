@@ -1,5 +1,6 @@
 //! The two modules that a design instantiates. They give the core's pins plain names.
 
+use super::device;
 use crate::hardware::{Feature, Hardware, MAX_PORTS, PortType};
 use slotbar_spec::PinRole;
 
@@ -39,6 +40,9 @@ fn pins(hardware: &Hardware) -> Vec<Pin> {
             true,
             &[("mdc", 1), ("mdio_out", 1), ("phy_reset_n", 1)],
         );
+    }
+    for output in [false, true] {
+        add("", output, true, &device::pins(hardware, output));
     }
     let macs = hardware.ports_with(Feature::CrossbarOnly);
     if macs > 0 {
@@ -160,7 +164,8 @@ fn switch_module(hardware: &Hardware, prefix: &str, core: &str, pins: &[Pin]) ->
         ".bus$reply({bus_ready, bus_read_data})".to_owned(),
         format!(".link_up({})", gathered("link_up", !managed)),
     ];
-    let mut wires = String::new();
+    let (mut wires, of_device) = device::connections(hardware);
+    connections.extend(of_device);
     if managed {
         connections.extend([
             format!(".mdio$0$lines({})", gathered("mdio", true)),

@@ -38,6 +38,8 @@ pub(crate) struct Bridge {
     pub turns: Vec<TurnAtMac>,
     /// The words that come in, among which the time unit looks for its messages.
     pub overheard: Signal<Out, Overheard>,
+    /// A bit for each port whose frame is a held stream's, and so is not to be forwarded.
+    pub withheld: Signal<In, Bits<8>>,
     /// To the registers.
     pub registers: RegistersAtGreen,
     receive_macs: Vec<ReceiveMac>,
@@ -60,7 +62,7 @@ impl Bridge {
             store: Store::new(hardware), cells: Cells::new(hardware), forwarder: Forwarder::new(hardware),
             addresses: Addresses::new(hardware, stations), classes: Classes::new(hardware),
             transmit_macs: (0..ports).map(|_| TransmitMac::new(hardware)).collect(), tallies: several(ports);
-            clock, reset, links, overheard, registers, preempting)
+            clock, reset, links, overheard, withheld, registers, preempting)
     }
 }
 
@@ -80,6 +82,7 @@ impl Logic for Bridge {
             self.receive_macs[i].clock.next = self.clock.val();
             self.receive_macs[i].reset.next = self.reset.val();
             self.receive_macs[i].link.next = self.links.val().get_bit(i);
+            self.receive_macs[i].withheld.next = self.withheld.val().get_bit(i);
             self.receive_macs[i].preempting.next = self.preempting.val().get_bit(i);
             self.receive_macs[i].high_priorities.next = self.registers.extras.val().high_priorities;
             ReceivedAtMac::link(&mut self.ports[i].received, &mut self.receive_macs[i].port);

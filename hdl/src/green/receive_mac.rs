@@ -27,6 +27,8 @@ pub(super) struct ReceiveMac {
     pub preempting: Signal<In, Bit>,
     /// A bit for each VLAN priority that takes the high queue.
     pub high_priorities: Signal<In, Bits<8>>,
+    /// The frame is a held stream's, so it is to be freed as a bad one is.
+    pub withheld: Signal<In, Bit>,
     /// From the port.
     pub port: ReceivedAtMac,
     /// To the timetable.
@@ -71,7 +73,7 @@ impl ReceiveMac {
             deframer: Deframer::new(hardware.finds_copies()), writers: several(writers), deposits: several(writers),
             classifiers: several(if hardware.has(Feature::Priorities) { writers } else { 0 }), nothing: zero();
             clock, reset, port, filter, store, cells, forwarder, link, preempting, high_priorities, joined,
-            overflow, express, asks, shows, chosen, asked, waits, waits_on, overflows, events)
+            overflow, express, asks, shows, chosen, asked, waits, waits_on, overflows, events, withheld)
     }
 }
 
@@ -97,10 +99,11 @@ impl Logic for ReceiveMac {
         self.asks.next = false;
         self.shows.next = false;
         self.chosen.next = self.deposits[0].val();
+        self.chosen.next.lost = self.chosen.val().lost || self.withheld.val();
         self.asked.next = self.writers[0].request.val();
         self.waits.next = self.writers[0].waiting.val();
         self.waits_on.next = self.writers[0].side.val();
-        self.overflows.next = self.writers[0].overflow.val();
+        self.overflows.next = self.writers[0].overflow.val() && !self.withheld.val();
 
         for _once in 0..self.reassembly.count() {
             self.sorter.clock.next = self.clock.val();

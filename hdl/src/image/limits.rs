@@ -4,6 +4,7 @@ use crate::hardware::{BYTE_NS, Error, Feature, Hardware, MAX_FRAME_BYTES};
 use crate::schedule::{Poll, Schedule, Window};
 use crate::signals::START_DELAY_NS;
 use crate::slot_entry::MAX_PERIOD_NS;
+use slotbar_spec::end_station::INTERNAL_PORT;
 use slotbar_spec::frame::{MIN_FRAME_BYTES, OVERHEAD_BYTES};
 
 pub(super) fn check(hardware: &Hardware, schedule: &Schedule) -> Result<(), Error> {
@@ -13,6 +14,7 @@ pub(super) fn check(hardware: &Hardware, schedule: &Schedule) -> Result<(), Erro
     for poll in &schedule.polls {
         check_poll(hardware, poll)?;
     }
+    super::end_station::check(hardware, schedule)?;
     let shortest_ns = START_DELAY_NS + u64::from(MIN_FRAME_BYTES + OVERHEAD_BYTES) * BYTE_NS;
     if !(shortest_ns..=MAX_PERIOD_NS).contains(&schedule.cycle_ns) {
         return Err(Error::Schedule(format!(
@@ -49,7 +51,9 @@ fn check_poll(hardware: &Hardware, poll: &Poll) -> Result<(), Error> {
 }
 
 fn check_window(hardware: &Hardware, window: &Window) -> Result<(), Error> {
-    for &port in window.egress.iter().chain([&window.ingress]) {
+    let is_launched = window.held.is_some() || window.sent.is_some();
+    let ingress = (!is_launched || window.ingress != INTERNAL_PORT).then_some(&window.ingress);
+    for &port in window.egress.iter().chain(ingress) {
         check_port(hardware, port)?;
     }
     let fault = if window.egress.contains(&window.ingress) {

@@ -1,5 +1,6 @@
 //! Turns a schedule into the contents of a switch's registers and memories.
 
+mod end_station;
 mod entries;
 mod limits;
 mod list;
@@ -46,6 +47,8 @@ pub struct Image {
     checked: u8,
     stations: Vec<u16>,
     sync_settings: Vec<u16>,
+    /// The end station's table and registers, by their addresses.
+    end_station: BTreeMap<u16, u16>,
     warnings: Vec<String>,
     hyperperiod_ns: u64,
     /// If the table has conditions: the same schedule with none, should that fit.
@@ -85,6 +88,7 @@ impl Image {
                 .insert(Register::Largest.address() + port, bytes);
         }
         image.add_options(schedule)?;
+        image.add_end_station(schedule, slots.period_ns)?;
         let mut unplaced = 0;
         for &(address, port) in schedule.stations.iter().filter(|_| hardware.stations() > 0) {
             limits::check_port(hardware, port)?;
@@ -116,6 +120,7 @@ impl Image {
             checked: 0,
             stations: vec![0; hardware.stations() * STRIDE],
             sync_settings: vec![0; SETTINGS_WORDS.into()],
+            end_station: BTreeMap::new(),
             warnings: Vec::new(),
             hyperperiod_ns: 0,
             unconditional: None,
@@ -183,6 +188,7 @@ impl Image {
         let stations = self.static_stations().into_iter();
         let stations = stations.flat_map(|(entry, words)| (Station::address(entry)..).zip(words));
         let mut writes: Vec<_> = self.table_writes(0).into_iter().chain(stations).collect();
+        writes.extend(self.end_station_writes());
         writes.extend(self.settings());
         writes.push((Register::Run.address(), 1));
         writes
@@ -203,7 +209,13 @@ impl Image {
         writes
     }
 
-    /// The addresses and values of every register that the image sets, but for `run`.
+    /// The addresses and values that set the end station, if there is one. They may change only while
+    /// `run` is 0.
+    pub fn end_station_writes(&self) -> Vec<(u16, u16)> {
+        self.end_station.clone().into_iter().collect()
+    }
+
+    /// The addresses and values of every other register that the image sets, but for `run`.
     pub fn settings(&self) -> Vec<(u16, u16)> {
         let control = self
             .registers
@@ -228,7 +240,14 @@ impl Image {
 
     /// Whether it was made for a switch with the ports, memories and options of `hardware`.
     pub fn suits(&self, hardware: &Hardware) -> bool {
-        let core = |h: &Hardware| (h.switch_ports().to_vec(), h.size(), h.features());
+        let core = |h: &Hardware| {
+            (
+                h.switch_ports().to_vec(),
+                h.size(),
+                h.features(),
+                h.pin_bytes(),
+            )
+        };
         core(&self.hardware) == core(hardware)
     }
 
@@ -243,7 +262,11 @@ impl Image {
     }
 
     pub(crate) fn register(&self, address: u16) -> u16 {
-        self.registers.get(&address).copied().unwrap_or(0)
+        let value = self
+            .registers
+            .get(&address)
+            .or(self.end_station.get(&address));
+        value.copied().unwrap_or(0)
     }
 
     pub(crate) fn table(&self) -> &[[u16; WORDS]] {

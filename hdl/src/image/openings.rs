@@ -7,6 +7,7 @@ use crate::slot_entry::{
     EXTRA_UNIT_CLOCKS, Entry, MAX_ACCEPT_CLOCKS, MAX_EXTRA_CLOCKS, POLL_HOLD_BYTES, TIME_UNIT_NS,
 };
 use slotbar_spec::RedPath;
+use slotbar_spec::end_station::INTERNAL_PORT;
 use slotbar_spec::frame::PREAMBLE_BYTES;
 
 /// A gate opens less than this long before the time that is asked for: the table rounds to its
@@ -43,8 +44,11 @@ impl Openings {
         let mut by_egress = Vec::from_iter((0..hardware.ports()).map(|_| Vec::new()));
         for (index, window) in schedule.windows.iter().enumerate() {
             for &port in &window.egress {
-                let path = hardware.red_path(window.ingress, port);
-                let opening = Opening::window(schedule, index, path, accept_clocks);
+                let path = hardware.red_path(source(window, port), port);
+                let mut opening = Opening::window(schedule, index, path, accept_clocks);
+                if window.ingress == INTERNAL_PORT {
+                    opening.make_launch(port);
+                }
                 by_egress[port].push(opening);
             }
         }
@@ -62,8 +66,7 @@ impl Opening {
     fn window(schedule: &Schedule, index: usize, path: RedPath, least_clocks: u64) -> Self {
         let window: &Window = &schedule.windows[index];
         let period_ns = u64::from(window.every) * schedule.cycle_ns;
-        // One clock more than the tolerance, for a sender that takes `cycle_start` a clock early.
-        let lead_ns = window.tolerance_ns + CLOCK_NS + path.from.arming_ns() + TIME_UNIT_NS;
+        let lead_ns = lead_ns(path.from, window.tolerance_ns);
         let clocks = accept_clocks(path.from, window.tolerance_ns);
         let extra = (clocks - least_clocks).div_ceil(EXTRA_UNIT_CLOCKS);
         let extension = (clocks - least_clocks > MAX_EXTRA_CLOCKS).then_some(extra);
@@ -76,7 +79,7 @@ impl Opening {
             duration_ns: (least_clocks + extra * EXTRA_UNIT_CLOCKS) * CLOCK_NS
                 + hold_bytes * BYTE_NS,
             entry: Entry {
-                source: (window.ingress as u64).into(),
+                source: (window.ingress as u64 & 7).into(),
                 valid: true,
                 extra: if extension.is_some() { 0 } else { extra }.into(),
                 hold: hold_bytes.into(),
@@ -84,6 +87,17 @@ impl Opening {
             },
             extension,
         }
+    }
+
+    /// Makes this the window of a frame that the end station launches. Its source is its own egress,
+    /// and an odd extra time tells it from a poll. It never closes later than it would have.
+    fn make_launch(&mut self, egress: usize) {
+        let odd = |extra: u64| extra | 1;
+        self.entry.source = (egress as u64).into();
+        self.entry.extra = odd(self.entry.extra.to_u64()).into();
+        self.entry.hold = self.entry.hold - 1;
+        self.extension = self.extension.map(odd);
+        self.destination = None;
     }
 
     /// A poll's source is its own port, and its number fills the entry's last word.
@@ -107,6 +121,21 @@ impl Opening {
     }
 }
 
+/// The port whose type times a window at `egress`. A frame from the internal port is timed as one from a
+/// port like that egress.
+fn source(window: &Window, egress: usize) -> usize {
+    match window.ingress {
+        INTERNAL_PORT => egress,
+        ingress => ingress,
+    }
+}
+
+/// How long before a frame's planned arrival its gate is to open. It has one clock more than the tolerance,
+/// for a sender that takes `cycle_start` a clock early.
+pub(super) fn lead_ns(ingress: &PortType, tolerance_ns: u64) -> u64 {
+    tolerance_ns + CLOCK_NS + ingress.arming_ns() + TIME_UNIT_NS
+}
+
 /// The time in a period that is `lead_ns` before `at_ns`.
 fn earlier(at_ns: u64, lead_ns: u64, period_ns: u64) -> u64 {
     (i128::from(at_ns) - i128::from(lead_ns)).rem_euclid(period_ns.into()) as u64
@@ -117,7 +146,20 @@ fn earlier(at_ns: u64, lead_ns: u64, period_ns: u64) -> u64 {
 fn least_accept_clocks(hardware: &Hardware, schedule: &Schedule) -> Result<u64, Error> {
     let windows = schedule.windows.iter();
     let accepts: Vec<_> = windows
-        .map(|w| accept_clocks(hardware.port_type(w.ingress), w.tolerance_ns))
+        .flat_map(|w| {
+            // A window with no egress has no gate, and those of a real ingress are all alike.
+            let gates = if w.ingress == INTERNAL_PORT {
+                w.egress.len()
+            } else {
+                1
+            };
+            let types = w
+                .egress
+                .iter()
+                .take(gates)
+                .map(|&egress| hardware.port_type(source(w, egress)));
+            types.map(|port| accept_clocks(port, w.tolerance_ns))
+        })
         .collect();
     let narrowest = accepts.iter().copied().min();
     let by_margin = schedule.margin_ns.and_then(|margin_ns| {
@@ -145,7 +187,7 @@ fn least_accept_clocks(hardware: &Hardware, schedule: &Schedule) -> Result<u64, 
 /// For how long a window accepts a frame. Beyond the tolerance it allows for a clock on the early
 /// side; and on the late side for the symbol that passes before a pin is sampled, and for a clock
 /// by which `cycle_start` can lag the true time.
-fn accept_clocks(ingress: &PortType, tolerance_ns: u64) -> u64 {
+pub(super) fn accept_clocks(ingress: &PortType, tolerance_ns: u64) -> u64 {
     let slack_ns = ROUNDING_NS + CLOCK_NS + ingress.symbol_ns() + CLOCK_NS;
     (tolerance_ns.saturating_mul(2).saturating_add(slack_ns)).div_ceil(CLOCK_NS)
 }

@@ -1,14 +1,15 @@
 //! Chooses the period of the slot table.
 //!
 //! A table that spans the hyperperiod needs no conditions, so every bitstream runs it. If it does not
-//! fit, or has no room for its destinations, the period is that divided by a power of two.
+//! fit, or has no room for its destinations, the period is that divided by a power of two. It stays
+//! a multiple of the end station's period, since the two start together.
 //!
 //! A follower starts at a multiple of the period, and a user's logic may count on its first
 //! `cycle_start` to begin every stream's period. So it goes without destinations rather than without that.
 
-use super::limits;
 use super::list::{Layout, List};
 use super::openings::Openings;
+use super::{end_station, limits};
 use crate::hardware::{Error, Hardware};
 use crate::schedule::Schedule;
 use crate::slot_entry::{MAX_PERIOD_NS, NUMBERED_PERIODS};
@@ -51,6 +52,7 @@ impl Slots {
         let periods = std::iter::once(0).chain((1..=halvings).rev());
         let periods: Vec<_> = periods
             .map(|halvings| hyperperiod_ns >> halvings)
+            .filter(|&ns| ns.is_multiple_of(end_station::period_ns(schedule)))
             .filter(|&ns| ns <= MAX_PERIOD_NS && layouts(ns).all(|layout| layout.has_horizon()))
             .collect();
         let follows = schedule.sync.upstream.is_some();
@@ -84,13 +86,17 @@ impl Slots {
 fn hyperperiod_cycles(schedule: &Schedule) -> Result<u64, Error> {
     let windows = schedule.windows.iter().map(|window| window.every);
     let polls = schedule.polls.iter().map(|poll| poll.every);
-    windows.chain(polls).try_fold(1, |cycles: u64, every| {
-        let cycles = num_integer::lcm(cycles, u64::from(every));
-        match cycles <= NUMBERED_PERIODS * MAX_PERIOD_NS / schedule.cycle_ns {
-            true => Ok(cycles),
-            false => Err(too_rare(cycles)),
-        }
-    })
+    let instants = schedule.instant.map(|instant| instant.every);
+    windows
+        .chain(polls)
+        .chain(instants)
+        .try_fold(1, |cycles: u64, every| {
+            let cycles = num_integer::lcm(cycles, u64::from(every));
+            match cycles <= NUMBERED_PERIODS * MAX_PERIOD_NS / schedule.cycle_ns {
+                true => Ok(cycles),
+                false => Err(too_rare(cycles)),
+            }
+        })
 }
 
 fn too_rare(cycles: u64) -> Error {

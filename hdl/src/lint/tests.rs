@@ -28,7 +28,7 @@ fn nor_have_mixed_ports() {
     let with = |features| hardware.with(features).unwrap();
     for hardware in [
         hardware.tester(),
-        with(Feature::WITH_GREEN_PATH),
+        with(Feature::WITH_GREEN_PATH).with_pins(3, 5).unwrap(),
         with(&[Feature::CrossbarOnly, Feature::Polling]),
     ] {
         let switch = Switch::new(&hardware, None);
@@ -45,6 +45,8 @@ fn nor_have_the_options() {
         &[Priorities],
         Feature::WITH_GREEN_PATH,
         &[CrossbarOnly, Polling],
+        &[Holding],
+        &[Holding, Bus, Polling],
     ] {
         let plain = Hardware::new(3, PortKind::Rmii, Size::Ecp5).unwrap();
         let switch = Switch::new(&plain.with(features).unwrap(), None);

@@ -6,7 +6,7 @@
 use super::region::Region;
 use crate::parts::{build, several};
 use crate::register_map::{
-    CONTROL_REGION, COUNTER_REGION, STATION_REGION, SYNC_REGION, TABLE_REGION, TESTER_REGION,
+    Addresses, CONTROL_REGION, COUNTER_REGION, STATION_REGION, SYNC_REGION, TABLE_REGION,
 };
 use crate::signals::{BusHost, BusTarget, Reply, Request};
 use rust_hdl::prelude::*;
@@ -38,14 +38,14 @@ pub(super) struct Bus {
     pub sync: BusHost,
     /// To the slot table.
     pub slots: BusHost,
-    /// To the tester, if there is one.
-    pub tester: Vec<BusHost>,
+    /// To the tester or the end station, if there is one.
+    pub optional: Vec<BusHost>,
     control_region: Region,
     counter_region: Region,
     station_region: Region,
     sync_region: Region,
     table_region: Region,
-    tester_region: Vec<Region>,
+    optional_region: Vec<Region>,
     state: DFF<Access>,
     /// Keeps the host's own paths out of the switch's.
     held: DFF<Request>,
@@ -56,11 +56,11 @@ pub(super) struct Bus {
 }
 
 impl Bus {
-    pub fn new(has_tester: bool) -> Self {
+    pub fn new(optional: Option<Addresses>) -> Self {
         build!(control_region: Region::new(CONTROL_REGION), counter_region: Region::new(COUNTER_REGION),
             station_region: Region::new(STATION_REGION), sync_region: Region::new(SYNC_REGION),
-            table_region: Region::new(TABLE_REGION), tester: several(has_tester.into()),
-            tester_region: has_tester.then(|| Region::new(TESTER_REGION)).into_iter().collect();
+            table_region: Region::new(TABLE_REGION), optional: several(optional.is_some().into()),
+            optional_region: optional.map(Region::new).into_iter().collect();
             clock, reset, parallel, serial, control, counters, stations, sync, slots, state, held,
             for_parallel, data, request, reply)
     }
@@ -97,11 +97,11 @@ impl Logic for Bus {
         self.sync_region.earlier.next = self.station_region.later.val();
         self.table_region.earlier.next = self.sync_region.later.val();
         self.reply.next = self.table_region.later.val();
-        for i in 0..self.tester.len() {
-            BusHost::link(&mut self.tester[i], &mut self.tester_region[i].target);
-            self.tester_region[i].access.next = self.request.val();
-            self.tester_region[i].earlier.next = self.reply.val();
-            self.reply.next = self.tester_region[i].later.val();
+        for i in 0..self.optional.len() {
+            BusHost::link(&mut self.optional[i], &mut self.optional_region[i].target);
+            self.optional_region[i].access.next = self.request.val();
+            self.optional_region[i].earlier.next = self.reply.val();
+            self.reply.next = self.optional_region[i].later.val();
         }
 
         self.state.d.next = Access::Idle;

@@ -3,7 +3,7 @@
 //! ```text
 //! bus pins ----+        +-> control registers     +-> time unit
 //!              +-> bus -+-> counters              +-> slot table
-//! serial line -+        +-------------------------+-> address table, tester
+//! serial line -+        +-------------------------+-> address table, tester or end station
 //! ```
 
 use super::bus::Bus;
@@ -13,6 +13,7 @@ use super::serial::{SerialReplies, SerialRequests};
 use crate::hardware::Hardware;
 use crate::image::Image;
 use crate::parts::{build, several};
+use crate::register_map::{END_STATION_REGION, TESTER_REGION};
 use crate::signals::{
     BusHost, BusTarget, GreenAtRegisters, PortAtRegisters, TimeAtRegisters, TimetableAtRegisters,
 };
@@ -46,8 +47,8 @@ pub(crate) struct Registers {
     pub green: GreenAtRegisters,
     /// To the time unit.
     pub sync: TimeAtRegisters,
-    /// To the tester, if there is one.
-    pub tester: Vec<BusHost>,
+    /// To the tester or the end station, if there is one. No switch has both.
+    pub optional: Vec<BusHost>,
     requests: SerialRequests,
     replies: SerialReplies,
     bus: Bus,
@@ -58,8 +59,10 @@ pub(crate) struct Registers {
 
 impl Registers {
     pub fn new(hardware: &Hardware, image: &Image) -> Self {
+        let tester = hardware.has_tester().then_some(TESTER_REGION);
+        let optional = tester.or(hardware.has_end_station().then_some(END_STATION_REGION));
         build!(ports: several(hardware.ports()), largest_bytes: several(hardware.ports()),
-            tester: several(hardware.has_tester().into()), bus: Bus::new(hardware.has_tester()),
+            optional: several(optional.is_some().into()), bus: Bus::new(optional),
             control: Control::new(hardware, image), counters: Counters::new(hardware);
             clock, reset, hurry, uart_rx, uart_tx, parallel, links, link_states, timetable, green, sync,
             requests, replies, preempting)
@@ -92,8 +95,8 @@ impl Logic for Registers {
         BusHost::link(&mut self.green.stations, &mut self.bus.stations);
         BusHost::link(&mut self.sync.memory, &mut self.bus.sync);
         BusHost::link(&mut self.timetable.table, &mut self.bus.slots);
-        for i in 0..self.tester.len() {
-            BusHost::link(&mut self.tester[i], &mut self.bus.tester[i]);
+        for i in 0..self.optional.len() {
+            BusHost::link(&mut self.optional[i], &mut self.bus.optional[i]);
         }
 
         // What the registers show.

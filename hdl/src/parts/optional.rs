@@ -44,6 +44,13 @@ impl<B: Block> Logic for Optional<B> {
     fn update(&mut self) {}
 }
 
+/// A bundle can be optional too.
+impl<B: LogicJoin> LogicJoin for Optional<B> {
+    fn join_connect(&mut self) {
+        B::join_connect(self);
+    }
+}
+
 impl<B: Block> Block for Optional<B> {
     fn connect_all(&mut self) {
         self.0.iter_mut().for_each(B::connect_all);

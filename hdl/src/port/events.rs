@@ -1,6 +1,6 @@
 //! Gathers all that one port has to count. No clock and no latency.
 
-use crate::signals::{Clearance, Ending, Events};
+use crate::signals::{Clearance, Ending, Events, InternalEvents};
 use rust_hdl::prelude::*;
 
 #[derive(LogicBlock, Default)]
@@ -13,6 +13,8 @@ pub(super) struct PortEvents {
     pub ending: Signal<In, Ending>,
     /// What the gate has to count.
     pub clearance: Signal<In, Clearance>,
+    /// What the end station has to count.
+    pub internal: Signal<In, InternalEvents>,
     /// All that, by counter.
     pub events: Signal<Out, Events>,
     gathered: Signal<Local, Events>,
@@ -34,6 +36,9 @@ impl Logic for PortEvents {
         self.gathered.next.red_cut = self.clearance.val().red_cut;
         self.gathered.next.red_missed = self.clearance.val().red_missed;
         self.gathered.next.tx_polls = self.clearance.val().polled && self.link.val();
+        self.gathered.next.rx_held = self.internal.val().held;
+        self.gathered.next.rx_held_too_long = self.internal.val().held_too_long;
+        self.gathered.next.tx_takeovers = self.internal.val().took_over;
         self.events.next = self.gathered.val();
     }
 }

@@ -4,11 +4,12 @@
 //! frame that starts while `armed` is high is marked for the crossbar; no other is. On a port that
 //! takes mPackets, the others keep their preamble as it came.
 
+use super::patcher::Patcher;
 use super::receiver::Receiver;
 use crate::crossing::{ElasticBuffer, Synchroniser};
 use crate::hardware::PortType;
 use crate::parts::{Optional, Symbol, build};
-use crate::signals::{BufferView, ReceivePins};
+use crate::signals::{BufferView, ReceivePins, Source};
 use rust_hdl::prelude::*;
 
 #[derive(LogicBlock)]
@@ -23,6 +24,8 @@ pub(super) struct Ingress {
     pub armed: Signal<In, Bit>,
     /// From the core: the port takes mPackets.
     pub preempting: Signal<In, Bit>,
+    /// From the core: what a built-in device has to write into a red frame.
+    pub patch: Signal<In, Source>,
     /// The elastic buffer.
     pub view: Signal<Out, BufferView>,
     /// Rises as a frame's first symbol is written into it.
@@ -36,6 +39,7 @@ pub(super) struct Ingress {
     armed_here: Synchroniser<Bit>,
     preemption_here: Optional<Synchroniser<Bit>>,
     receiver: Receiver,
+    patcher: Optional<Patcher>,
     elastic_buffer: ElasticBuffer,
     in_frame: DFF<Bit>,
     was_red: DFF<Bit>,
@@ -48,13 +52,14 @@ pub(super) struct Ingress {
 }
 
 impl Ingress {
-    pub fn new(port: &PortType, preemption: bool) -> Self {
+    pub fn new(port: &PortType, preemption: bool, patches: bool) -> Self {
         build!(enable_here: Synchroniser::new(port.level_stages()),
             armed_here: Synchroniser::new(port.level_stages()),
             preemption_here: Optional::new(preemption, || Synchroniser::new(port.level_stages())),
+            patcher: Optional::new(patches, || Patcher::new(port)),
             receiver: Receiver::new(port), elastic_buffer: ElasticBuffer::new(port);
             clock, pins, red_symbol, enable, armed, view, active, marked, input_register, in_frame,
-            was_red, used, symbol, red, preempting, awaited, raw)
+            was_red, used, symbol, red, preempting, awaited, raw, patch)
     }
 }
 
@@ -89,6 +94,13 @@ impl Logic for Ingress {
         self.used.d.next = self.armed_here.settled.val()
             && (self.used.q.val() || (self.red.val() && !self.in_frame.q.val()));
 
+        for _once in 0..self.patcher.count() {
+            self.patcher.clock.next = self.clock.val();
+            self.patcher.offered.next = self.symbol.val();
+            self.patcher.red.next = self.red.val();
+            self.patcher.patch.next = self.patch.val();
+            self.symbol.next = self.patcher.symbol.val();
+        }
         self.elastic_buffer.step.next = true;
         self.elastic_buffer.symbol.next = self.symbol.val();
         self.elastic_buffer.mark.next = self.red.val();

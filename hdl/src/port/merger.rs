@@ -1,6 +1,7 @@
 //! Merges what one port sends through its green elastic buffer. No clock and no latency.
 //!
-//! The guard band and the gate let only one of green frames, gPTP messages and polls start at a time.
+//! The guard band and the gate let only one of green frames, gPTP messages and scheduled frames start at
+//! a time.
 
 use crate::parts::Symbol;
 use rust_hdl::prelude::*;
@@ -11,8 +12,8 @@ pub(super) struct Merger {
     pub green: Signal<In, Symbol>,
     /// The gPTP messages.
     pub message: Signal<In, Symbol>,
-    /// The polls.
-    pub poll: Signal<In, Symbol>,
+    /// The polls, and the end station's frames.
+    pub scheduled: Signal<In, Symbol>,
     /// Whichever of them is under way.
     pub dibit: Signal<Out, Symbol>,
 }
@@ -20,8 +21,8 @@ pub(super) struct Merger {
 impl Logic for Merger {
     #[hdl_gen]
     fn update(&mut self) {
-        if self.poll.val().valid {
-            self.dibit.next = self.poll.val();
+        if self.scheduled.val().valid {
+            self.dibit.next = self.scheduled.val();
         } else if self.message.val().valid {
             self.dibit.next = self.message.val();
         } else {

@@ -11,10 +11,12 @@ mod ingress;
 mod link_monitor;
 mod merger;
 mod mii;
+mod patcher;
 mod receiver;
 mod reception;
 mod rmii;
 mod unit;
 
 pub(crate) use link_monitor::LinkMonitor;
+pub(crate) use patcher::patch_lead_ns;
 pub(crate) use unit::Port;

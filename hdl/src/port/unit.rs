@@ -6,7 +6,8 @@
 //!            |                   ^
 //! ...........|...................|........................
 //! core clock v                   |
-//!     receive gearbox     transmit gearbox <- merger <- green frames, gPTP messages, polls
+//!     receive gearbox     transmit gearbox <- merger <- green frames, gPTP messages, polls,
+//!                                                       the end station's frames
 //! ```
 
 use super::converter::Converter;
@@ -14,13 +15,11 @@ use super::egress::Egress;
 use super::events::PortEvents;
 use super::ingress::Ingress;
 use super::merger::Merger;
+use super::patcher::patch_carrier;
 use crate::crossing::{Echo, ReceiveGearbox, TransmitGearbox};
-use crate::hardware::PortType;
-use crate::parts::{Optional, build};
-use crate::signals::{
-    CrossbarAtPort, GateAtPort, LinkAtPort, MacAtPort, MessagesAtPort, PhyAtSwitch,
-    RegistersAtPort, Source,
-};
+use crate::hardware::{Feature, Hardware, PortType};
+use crate::parts::{Optional, Symbol, build, zero};
+use crate::signals::*;
 use rust_hdl::prelude::*;
 
 #[derive(LogicBlock)]
@@ -43,7 +42,10 @@ pub(crate) struct Port {
     pub messages: MessagesAtPort,
     /// To the registers.
     pub registers: RegistersAtPort,
+    /// To the end station, if there is one.
+    pub internal: Optional<InternalAtPort>,
     ingress: Ingress,
+    patch_gearbox: Optional<TransmitGearbox>,
     converter: Optional<Converter>,
     receive_gearbox: ReceiveGearbox,
     merger: Merger,
@@ -52,16 +54,30 @@ pub(crate) struct Port {
     echo: Echo,
     counted: PortEvents,
     red: Signal<Local, Source>,
+    patch: Signal<Local, Source>,
+    scheduled: Signal<Local, Symbol>,
+    internal_events: Signal<Local, InternalEvents>,
+    no_patch: Constant<Source>,
+    no_events: Constant<InternalEvents>,
 }
 
 impl Port {
-    /// A port of type `port`, whose red frames may go to ports of the types in `egresses`.
-    pub fn new(port: &'static PortType, egresses: &[&'static PortType], preemption: bool) -> Self {
-        build!(ingress: Ingress::new(port, preemption), egress: Egress::new(port, preemption),
+    /// A port of type `port` in a switch with the options of `hardware`. Its red frames may go to ports
+    /// of the types in `egresses`.
+    pub fn new(
+        port: &'static PortType,
+        egresses: &[&'static PortType],
+        hardware: &Hardware,
+    ) -> Self {
+        let (preemption, patches) = (hardware.has(Feature::Fragmentation), hardware.has_device());
+        build!(ingress: Ingress::new(port, preemption, patches), egress: Egress::new(port, preemption),
+            internal: Optional::new(hardware.has_end_station(), InternalAtPort::default),
+            patch_gearbox: Optional::new(patches, || TransmitGearbox::new(patch_carrier(port))),
             converter: Optional::new(Converter::is_needed(port, egresses), || Converter::new(port, egresses)),
             receive_gearbox: ReceiveGearbox::new(port), transmit_gearbox: TransmitGearbox::new(port),
-            echo: Echo::new(port);
-            clock, number, phy, status, crossbar, gate, mac, messages, registers, merger, counted, red)
+            echo: Echo::new(port), no_patch: zero(), no_events: zero();
+            clock, number, phy, status, crossbar, gate, mac, messages, registers, merger, counted, red,
+            patch, scheduled, internal_events)
     }
 }
 
@@ -74,7 +90,28 @@ impl Logic for Port {
         self.echo.beat.next = self.status.beat.val();
         self.status.alive.next = self.echo.alive.val();
 
+        // The end station.
+        self.patch.next = self.no_patch.val();
+        self.scheduled.next = self.gate.poll.val();
+        self.internal_events.next = self.no_events.val();
+        for _once in 0..self.internal.count() {
+            self.internal.dibit.next = self.receive_gearbox.dibit.val();
+            self.internal.red.next = self.receive_gearbox.red.val();
+            self.internal.scheduled.next = self.mac.received.ending.val().red;
+            self.internal_events.next = self.internal.events.val();
+            if self.internal.launched.val().valid {
+                self.scheduled.next = self.internal.launched.val();
+            }
+        }
+        for _once in 0..self.patch_gearbox.count() {
+            self.patch_gearbox.clock.next = self.clock.val();
+            self.patch_gearbox.dibit.next = self.internal.patch.val();
+            self.patch.next.view = self.patch_gearbox.view.val();
+            self.patch.next.flag = self.patch_gearbox.active.val();
+        }
+
         // From the pins to the crossbar.
+        self.ingress.patch.next = self.patch.val();
         self.ingress.clock.next = self.phy.rx_clock.val();
         self.ingress.pins.next = self.phy.rx.val();
         self.ingress.enable.next = self.status.up.val();
@@ -107,7 +144,7 @@ impl Logic for Port {
         // From the core to the crossbar.
         self.merger.green.next = self.mac.sending.val();
         self.merger.message.next = self.messages.dibit.val();
-        self.merger.poll.next = self.gate.poll.val();
+        self.merger.scheduled.next = self.scheduled.val();
         self.transmit_gearbox.dibit.next = self.merger.dibit.val();
         self.crossbar.green.next.view = self.transmit_gearbox.view.val();
         self.crossbar.green.next.flag = self.transmit_gearbox.active.val();
@@ -130,6 +167,7 @@ impl Logic for Port {
         self.counted.green_events.next = self.mac.events.val();
         self.counted.ending.next = self.mac.received.ending.val();
         self.counted.clearance.next = self.gate.clearance.val();
+        self.counted.internal.next = self.internal_events.val();
         self.registers.events.next = self.counted.events.val();
     }
 }

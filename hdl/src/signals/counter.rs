@@ -67,6 +67,9 @@ counters! {
     TxPolls, tx_polls, false, "polls sent. With polling only";
     TxHigh, tx_high, false, "green frames sent from the high queue. With priorities only";
     MacCut, mac_cut, true, "frames of the external MAC that were cut off or refused, as it sent against CRS or for too long. Crossbar only";
+    RxHeld, rx_held, false, "frames that became the newest of a held stream. With holding only";
+    RxHeldTooLong, rx_held_too_long, true, "frames for a held stream that were longer than its `bytes`. With holding only";
+    TxTakeovers, tx_takeovers, false, "shared frames that the built-in device started because the senders further out were silent";
 }
 
 impl Counter {
@@ -79,6 +82,8 @@ impl Counter {
             Counter::TxPolls => Feature::Polling,
             Counter::TxHigh => Feature::Priorities,
             Counter::MacCut => Feature::CrossbarOnly,
+            Counter::RxHeld | Counter::RxHeldTooLong => Feature::Holding,
+            Counter::TxTakeovers => return hardware.has_device(),
             _ => return true,
         })
     }

@@ -4,7 +4,9 @@
 
 mod bus;
 mod counter;
+mod end_station;
 mod green;
+mod host;
 mod pins;
 mod port;
 mod settings;
@@ -13,7 +15,9 @@ mod time;
 pub use bus::{BusHost, BusTarget, Reply, Request};
 pub use counter::Counter;
 pub(crate) use counter::Events;
+pub(crate) use end_station::*;
 pub(crate) use green::*;
+pub use host::*;
 pub use pins::*;
 pub(crate) use port::*;
 pub(crate) use settings::*;

@@ -7,7 +7,9 @@ use super::sender::Sender;
 use super::sequencer::Sequencer;
 use crate::hardware::Hardware;
 use crate::parts::{Symbol, build, constant, several};
-use crate::signals::{MessagesAtUnit, Overheard, RegistersAtTime, TimeAtUnit, TurnAtUnit};
+use crate::signals::{
+    MessagesAtUnit, Overheard, PeriodWords, RegistersAtTime, TimeAtUnit, TurnAtUnit,
+};
 use rust_hdl::prelude::*;
 
 #[derive(LogicBlock)]
@@ -18,6 +20,8 @@ pub(crate) struct SyncUnit {
     pub registers: RegistersAtTime,
     /// To the timetable.
     pub table_time: TimeAtUnit,
+    /// To the end station: the number of the table's first period.
+    pub period_words: Signal<Out, PeriodWords>,
     /// A bit for each port that is in use.
     pub links: Signal<In, Bits<8>>,
     /// The words that come in at any port.
@@ -48,7 +52,7 @@ impl SyncUnit {
             ports: several(hardware.ports()), macs: several(hardware.ports()),
             port_mask: constant(hardware.port_number_mask());
             clock, overheard, registers, table_time, claimed, message, links, clear, ready, steered,
-            upstream, status)
+            upstream, status, period_words)
     }
 }
 
@@ -69,6 +73,10 @@ impl Logic for SyncUnit {
         self.table_time.numbering.next.valid = self.sequencer.command.val().first_period;
         self.table_time.numbering.next.first =
             bit_cast::<9, 16>(self.sequencer.command.val().value);
+        // An `out` goes on to read the three words above its own. The one at power-up has only one.
+        self.period_words.next.word = self.sequencer.command.val().value;
+        self.period_words.next.starts = self.sequencer.command.val().first_period;
+        self.period_words.next.is_zero = self.sequencer.command.val().table_mode;
         self.table_time.coarse.next = bit_cast::<19, 3>(self.steered.low.val().get_bits::<3>(13))
             | (bit_cast::<19, 16>(self.steered.high.val()) << 3);
         self.inbox.enable.next = self.registers.run.val();

@@ -1,6 +1,6 @@
 //! A port with no crossbar and no gate, which only sends and receives for the core. Wires only.
 
-use crate::hardware::PortType;
+use crate::hardware::{Hardware, PortType};
 use crate::parts::{Symbol, build, zero};
 use crate::port::Port;
 use crate::signals::{Beat, Clearance, Ending, Events, GateOrder, PhyAtSwitch};
@@ -31,8 +31,8 @@ pub(super) struct TestPort {
 }
 
 impl TestPort {
-    pub fn new(port: &'static PortType) -> Self {
-        build!(port: Port::new(port, &[], false), no_flags: zero(), silence: zero(), shut: zero(),
+    pub fn new(port: &'static PortType, hardware: &Hardware) -> Self {
+        build!(port: Port::new(port, &[], hardware), no_flags: zero(), silence: zero(), shut: zero(),
             no_beat: zero(), no_clearance: zero(), no_ending: zero(), no_events: zero();
             clock, link, phy, sending, ready, received)
     }

@@ -47,7 +47,7 @@ impl Tester {
             (Register::TesterLoadGap, 16),
             (Register::TesterLoadUntil, 16),
         ];
-        build!(phys: several(types.len()), ports: types.iter().map(|port| TestPort::new(port)).collect(),
+        build!(phys: several(types.len()), ports: types.iter().map(|port| TestPort::new(port, hardware)).collect(),
             fields: fields.map(|(register, bits)| Field::new(register.address(), 0, bits)).into(), silence: zero();
             clock, reset, cycle_start, bus, links, generator, monitor, answering, sender, gathered)
     }

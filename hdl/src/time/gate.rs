@@ -3,6 +3,9 @@
 //! The gate opens up to 4 ns before or 16 ns after the dispatched time. It accepts a frame for
 //! `accept_clocks`, stays open for `hold_bytes` more, and then keeps green frames back until the
 //! window's closing gap is over. For a poll it goes through the same phases, with the crossbar shut.
+//!
+//! A window can also carry the end station's frame, which comes through the green elastic buffer: in
+//! place of its ingress's frame, or because it has no ingress.
 
 use crate::hardware::{CLOCK_NS, Feature, Hardware};
 use crate::parts::{build, constant};
@@ -27,6 +30,8 @@ pub(super) struct Dispatch {
     /// It is the window that the gate was handed a turn ago, with its true `accept_clocks` and no
     /// `hold_bytes`.
     pub extends: Bit,
+    /// Its extra time is odd, which no poll's is.
+    pub odd: Bit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
@@ -54,8 +59,14 @@ pub(super) struct Gate {
     pub started: Signal<In, Bit>,
     /// A bit for each ingress whose frame is not for its window's destination.
     pub strays: Signal<In, Bits<8>>,
+    /// The window that it is handed is to carry the end station's frame in place of its ingress's.
+    pub diverting: Signal<In, Bit>,
     /// What the egress is to carry.
     pub order: Signal<Out, GateOrder>,
+    /// The window's ingress.
+    pub ingress: Signal<Out, Bits<3>>,
+    /// It is open, for the end station's frame.
+    pub launching: Signal<Out, Bit>,
     /// Its frame's destination may be passing. That of the next window's frame is not.
     pub watching: Signal<Out, Bit>,
     /// For one clock: it aborts a stray frame.
@@ -82,6 +93,12 @@ pub(super) struct Gate {
     empty: DFF<Bit>,
     checked: DFF<Bit>,
     abort: DFF<Bit>,
+    diverted: DFF<Bit>,
+    /// `source`, or the port's own number if the window is diverted.
+    carried: DFF<Bits<3>>,
+    is_diverted: Signal<Local, Bit>,
+    /// The window that it is handed has no ingress, and is no poll.
+    is_launch: Signal<Local, Bit>,
     aborts: Signal<Local, Bit>,
     /// -1, or 0 while a counter is loaded. With the load in the sum, one iCE40 LUT does both.
     minus_one: Signal<Local, Bits<14>>,
@@ -93,6 +110,7 @@ pub(super) struct Gate {
     is_poll: Signal<Local, Bit>,
     closing_delay: Constant<Bits<9>>,
     polls: Constant<Bit>,
+    launches: Constant<Bit>,
     poll_hold: Constant<Bits<13>>,
 }
 
@@ -101,11 +119,12 @@ impl Gate {
         let closing_clocks = hardware.port_type(port).pipeline.closing_clocks;
         build!(closing_delay: constant(15 + (closing_clocks - 1) * CLOCK_NS / 4),
             polls: Constant::new(hardware.has(Feature::Polling)),
+            launches: Constant::new(hardware.has_end_station()),
             poll_hold: constant(4 * POLL_HOLD_BYTES);
             clock, reset, number, dispatch, addressed, started, order, accepting, reserved, red, missed,
             phase, open, source, delay, accept, hold, empty, minus_one, accept_next, hold_next, loads,
             elapsed, closes, strays, watching, strayed, checked, abort, aborts, polling, is_poll,
-            crossing)
+            crossing, diverting, ingress, launching, diverted, carried, is_diverted, is_launch)
     }
 }
 
@@ -113,8 +132,13 @@ impl Logic for Gate {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, phase, open, source, delay, accept, hold, empty);
-        dff_setup!(self, clock, checked, abort, crossing);
-        self.is_poll.next = self.polls.val() && self.source.q.val() == self.number.val();
+        dff_setup!(self, clock, checked, abort, crossing, diverted, carried);
+        self.is_diverted.next = self.launches.val() && self.diverted.q.val();
+        self.is_launch.next = self.launches.val()
+            && self.dispatch.val().source == self.number.val()
+            && self.dispatch.val().odd;
+        self.is_poll.next =
+            self.polls.val() && self.source.q.val() == self.number.val() && !self.is_diverted.val();
         // A window that overlaps the open one is passed over, so that no source changes in a frame.
         // So is its extension.
         self.loads.next = self.dispatch.val().valid
@@ -165,7 +189,10 @@ impl Logic for Gate {
         if !self.open.q.val() {
             self.accept_next.next = self.dispatch.val().accept_clocks;
             self.hold_next.next = bit_cast::<13, 11>(self.dispatch.val().hold_bytes) << 2;
-            if self.polls.val() && self.dispatch.val().source == self.number.val() {
+            if self.polls.val()
+                && self.dispatch.val().source == self.number.val()
+                && !self.is_launch.val()
+            {
                 self.accept_next.next = 1.into();
                 self.hold_next.next = self.poll_hold.val();
             }
@@ -185,6 +212,11 @@ impl Logic for Gate {
             self.delay.d.next = self.dispatch.val().delay_ns >> 2;
             self.source.d.next = self.dispatch.val().source;
             self.checked.d.next = self.dispatch.val().checked;
+            self.diverted.d.next = self.is_launch.val() || self.diverting.val();
+            self.carried.d.next = self.dispatch.val().source;
+            if self.diverting.val() {
+                self.carried.d.next = self.number.val();
+            }
         }
         if self.reset.val() {
             self.phase.d.next = GatePhase::Green;
@@ -195,6 +227,7 @@ impl Logic for Gate {
         // Only the first part of a window looks, as its ingress may go on to another window's frame.
         self.aborts.next = self.open.q.val()
             && !self.is_poll.val()
+            && !self.is_diverted.val()
             && self.hold.q.val().get_bits::<6>(7).any()
             && self.strays.val().get_bit(self.source.q.val().index());
         self.abort.d.next = self.aborts.val();
@@ -202,7 +235,12 @@ impl Logic for Gate {
         self.watching.next =
             self.open.q.val() && self.checked.q.val() && self.hold.q.val().get_bits::<6>(7).any();
         self.order.next.abort = self.abort.q.val();
-        self.order.next.source = self.source.q.val();
+        self.ingress.next = self.source.q.val();
+        self.launching.next = self.open.q.val() && self.is_diverted.val();
+        self.order.next.source = self.carried.q.val();
+        if !self.launches.val() {
+            self.order.next.source = self.source.q.val();
+        }
         self.order.next.open = self.open.q.val();
         if self.polls.val() {
             self.order.next.open = self.crossing.q.val();

@@ -18,6 +18,7 @@ mod scanner;
 mod timetable;
 mod window_error;
 
+pub(crate) use countdown::Countdown;
 pub(crate) use gate::UNWATCHED_NS;
 pub(crate) use scanner::{DISPATCH_NS, FAR_NS, turn_clocks};
 pub(crate) use timetable::Timetable;

@@ -288,6 +288,7 @@ impl Logic for Scanner {
             self.extra.next =
                 self.extra.val() | (bit_cast::<14, 11>(self.fields.entry.val().hold) << 7);
         }
+        self.dispatch.next.odd = self.extra.val().get_bit(1);
         self.dispatch.next.accept_clocks = self.accept_clocks.val() + self.extra.val();
 
         // Move on. A port that was watching as a period ended is behind, and has no window left there.

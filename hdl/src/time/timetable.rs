@@ -12,7 +12,7 @@ use super::poller::Poller;
 use super::scanner::Scanner;
 use crate::hardware::{Feature, Hardware};
 use crate::image::Image;
-use crate::parts::{Symbol, build, several, zero};
+use crate::parts::{Optional, Symbol, build, several, zero};
 use crate::signals::*;
 use rust_hdl::prelude::*;
 
@@ -32,6 +32,8 @@ pub(crate) struct Timetable {
     pub ports: Vec<GateAtTimetable>,
     /// To each port's MAC.
     pub macs: Vec<MacAtTimetable>,
+    /// To the end station, if there is one.
+    pub internal: Optional<InternalAtTimetable>,
     /// High for one clock, from time 0 of each cycle.
     pub cycle_start: Signal<Out, Bit>,
     banks: Banks,
@@ -49,7 +51,6 @@ pub(crate) struct Timetable {
     free: Signal<Local, Bit>,
     status: Signal<Local, EgressStatus>,
     previous: Signal<Local, EgressStatus>,
-    order: Signal<Local, GateOrder>,
     clearance: Signal<Local, Clearance>,
     happening: Signal<Local, Happening>,
     watching: Signal<Local, Bits<8>>,
@@ -58,6 +59,13 @@ pub(crate) struct Timetable {
     poll_dibits: Vec<Signal<Local, Symbol>>,
     polled: Signal<Local, Bits<8>>,
     filtering: Signal<Local, Bit>,
+    /// The end station's wishes, or none.
+    internal_arming: Signal<Local, Bits<8>>,
+    diverting: Signal<Local, Bits<8>>,
+    /// The destination filter's strays, and the end station's.
+    strays: Signal<Local, Bits<8>>,
+    launching: Signal<Local, Bits<8>>,
+    ingress: Signal<Local, Bits<3>>,
     no_symbol: Constant<Symbol>,
 }
 
@@ -69,9 +77,11 @@ impl Timetable {
             destination_filter: DestinationFilter::new(ports), error_log: ErrorLog::new(hardware),
             gates: (0..ports).map(|port| Gate::new(hardware, port)).collect(),
             pollers: several(hardware.ports_with(Feature::Polling)), arms: several(ports),
-            earlier: several(ports), poll_dibits: several(ports), no_symbol: zero();
+            earlier: several(ports), poll_dibits: several(ports), no_symbol: zero(),
+            internal: Optional::new(hardware.has_end_station(), InternalAtTimetable::default);
             clock, reset, registers, table_time, cycle_start, banks, cycle, pulse, verdict, free, status,
-            previous, order, clearance, happening, watching, source, expectation, polled, filtering)
+            previous, clearance, happening, watching, source, expectation, polled, filtering, internal_arming,
+            diverting, strays, launching, ingress)
     }
 }
 
@@ -104,6 +114,25 @@ impl Logic for Timetable {
         self.registers.log_data.next = self.error_log.read.val();
         self.watching.next = 0.into();
         self.source.next = 0.into();
+
+        self.internal_arming.next = 0.into();
+        self.diverting.next = 0.into();
+        self.strays.next = self.destination_filter.strays.val();
+        self.launching.next = 0.into();
+        for i in 0..self.gates.len() {
+            self.launching.next = self
+                .launching
+                .val()
+                .replace_bit(i, self.gates[i].launching.val());
+        }
+        for _once in 0..self.internal.count() {
+            self.internal.pace.next = self.table_time.pace.val();
+            self.internal.period_ns.next = self.banks.choice.val().period_ns;
+            self.internal.launching.next = self.launching.val();
+            self.internal_arming.next = self.internal.arming.val();
+            self.diverting.next = self.internal.diverting.val();
+            self.strays.next = self.strays.val() | self.internal.strays.val();
+        }
 
         self.expectation.next = self.scanner.expectation.val();
         self.polled.next = 0.into();
@@ -167,20 +196,20 @@ impl Logic for Timetable {
             self.gates[i].addressed.next = self.scanner.port.val().index() == i;
             self.gates[i].started.next = self.clearance.val().red_sent;
             self.gates[i].strays.next = self.destination_filter.strays.val();
-            self.order.next = self.gates[i].order.val();
-            self.ports[i].order.next = self.order.val();
+            self.gates[i].diverting.next = self.diverting.val().get_bit(i);
+            self.ports[i].order.next = self.gates[i].order.val();
 
             self.destination_filter.headings[i].next = self.macs[i].filter.heading.val();
-            self.macs[i].filter.stray.next = self.destination_filter.strays.val().get_bit(i);
+            self.macs[i].filter.stray.next = self.strays.val().get_bit(i);
             self.watching.next = self
                 .watching
                 .val()
                 .replace_bit(i, self.gates[i].watching.val());
             if self.scanner.next_port.val().index() == i {
-                self.source.next = self.order.val().source;
+                self.source.next = self.gates[i].ingress.val();
             }
             self.happening.next.following = self.scanner.following[i].val();
-            self.happening.next.source = self.order.val().source;
+            self.happening.next.source = self.gates[i].ingress.val();
             self.happening.next.started = self.clearance.val().red_sent;
             self.happening.next.missed = self.clearance.val().red_missed;
             self.happening.next.cut = self.clearance.val().red_cut;
@@ -189,12 +218,12 @@ impl Logic for Timetable {
             self.error_log.happenings[i].next = self.happening.val();
 
             self.arms[i].clock.next = self.clock.val();
-            self.arms[i].d.next = false;
+            self.arms[i].d.next =
+                self.internal_arming.val().get_bit(i) && !self.strays.val().get_bit(i);
             for to in 0..self.gates.len() {
-                self.order.next = self.gates[to].order.val();
-                if to != i && self.gates[to].accepting.val() && self.order.val().source.index() == i
-                {
-                    self.arms[i].d.next = !self.destination_filter.strays.val().get_bit(i);
+                self.ingress.next = self.gates[to].ingress.val();
+                if to != i && self.gates[to].accepting.val() && self.ingress.val().index() == i {
+                    self.arms[i].d.next = !self.strays.val().get_bit(i);
                 }
             }
             self.ports[i].armed.next = self.arms[i].q.val();

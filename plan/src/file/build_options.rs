@@ -10,7 +10,7 @@ const DEFAULT_HIGH_PRIORITY: u32 = 4;
 
 /// The key of each option, and then those of their settings.
 pub(super) fn keys() -> Vec<&'static str> {
-    let options = Feature::ALL.iter().map(|feature| feature.name());
+    let options = Feature::ALL[..4].iter().map(|feature| feature.name());
     options.chain(["high_priority", "mac_defers"]).collect()
 }
 

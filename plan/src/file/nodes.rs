@@ -93,6 +93,7 @@ pub(super) fn read(top: &Table, network: &mut Network) -> Result<Names, Refusal>
             lead: lead(table)?,
             response,
             response_jitter,
+            stale: Nanos(100_000_000),
         };
         add(table, (Role::Device(device), 1), &mut names, network)?;
     }

@@ -107,5 +107,6 @@ fn stream(endpoints: &Endpoints, table: &Table) -> Result<Stream, Refusal> {
             .transpose()?,
         after: Vec::new(),
         polled: None,
+        data: None,
     })
 }

@@ -142,6 +142,7 @@ fn attempt(network: &Network, options: &Options, splits: bool) -> Result<Planned
         cycle_bound,
         streams: assembler.streams(&latencies, &polls),
         wires: assembler.wires(),
+        sync_instant: None,
         changes,
         warnings: [
             network.warnings.clone(),

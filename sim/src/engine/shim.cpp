@@ -1,6 +1,7 @@
 // Gives the Verilated switch a C interface. The structures are those of slotbar_hdl's pins.rs.
 #include "Vslotbar_switch.h"
 #include <cstdint>
+#include <cstring>
 
 struct PortInputs {
     bool rx_clk, tx_clk, link_up, rx_dv, rx_er, mdio;
@@ -30,6 +31,19 @@ struct MacOutputs {
     bool clk, crs[8];
     MacSymbol rx[8];
 };
+struct DeviceInputs {
+    uint8_t io_in[PIN_BYTES];
+    uint32_t write_data;
+    uint16_t address;
+    uint8_t select;
+    bool request, write;
+};
+struct DeviceOutputs {
+    uint8_t io_out[PIN_BYTES];
+    uint32_t read_data;
+    bool acknowledge, interrupt, io_sync, io_valid;
+};
+static_assert(sizeof(DeviceInputs) == GIVEN_SIZE && sizeof(DeviceOutputs) == GIVES_SIZE);
 static_assert(sizeof(MacOutputs) == MACS_SIZE);
 static_assert(sizeof(Inputs) == INPUTS_SIZE && sizeof(Outputs) == OUTPUTS_SIZE);
 
@@ -71,4 +85,10 @@ EXPORT void slotbar_step(Model *model, const Inputs *in, Outputs *out) {
 EXPORT void slotbar_meet_macs(Model *model, const MacSymbol *in, MacOutputs *out) {
     [[maybe_unused]] Vslotbar_switch &top = model->top;
     MAC_PINS
+}
+
+// Verilator keeps a pin of any width as a little-endian number.
+EXPORT void slotbar_meet_device(Model *model, const DeviceInputs *in, DeviceOutputs *out) {
+    [[maybe_unused]] Vslotbar_switch &top = model->top;
+    DEVICE_PINS
 }

@@ -2,7 +2,8 @@
 //! pins of each port filled in from that port's type.
 
 use crate::pins::field;
-use slotbar_hdl::{Feature, Hardware, Inputs, MacOutputs, Outputs};
+use slotbar_hdl::{DeviceInputs, DeviceOutputs, Feature, Hardware, Inputs, MacOutputs, Outputs};
+use slotbar_spec::end_station::MAX_PIN_BYTES;
 
 /// The shim for this switch.
 pub(super) fn shim(hardware: &Hardware) -> String {
@@ -45,6 +46,10 @@ pub(super) fn shim(hardware: &Hardware) -> String {
         .replace("PORT_INPUTS", &inputs)
         .replace("PORT_OUTPUTS", &outputs)
         .replace("MAC_PINS", &mac_pins(hardware))
+        .replace("DEVICE_PINS", &device_pins(hardware))
+        .replace("PIN_BYTES", &MAX_PIN_BYTES.to_string())
+        .replace("GIVEN_SIZE", &size_of::<DeviceInputs>().to_string())
+        .replace("GIVES_SIZE", &size_of::<DeviceOutputs>().to_string())
         .replace("MACS_SIZE", &size_of::<MacOutputs>().to_string())
         .replace("INPUTS_SIZE", &size_of::<Inputs>().to_string())
         .replace("OUTPUTS_SIZE", &size_of::<Outputs>().to_string())
@@ -63,4 +68,25 @@ fn mac_pins(hardware: &Hardware) -> String {
         )
     });
     format!("out->clk = top.mac_clk;\n{}", ports.collect::<String>())
+}
+
+/// The pins of a built-in device.
+fn device_pins(hardware: &Hardware) -> String {
+    let ([inputs, outputs], mut code) = (hardware.pin_bytes(), String::new());
+    if inputs > 0 {
+        code += &format!("std::memcpy(&top.io_in, in->io_in, {inputs});\n");
+    }
+    if outputs > 0 {
+        code += &format!("std::memcpy(out->io_out, &top.io_out, {outputs});\n");
+    }
+    if hardware.has_device() {
+        code += "out->io_sync = top.io_sync; out->io_valid = top.io_valid;\n";
+    }
+    if hardware.has(Feature::Bus) {
+        code += "top.wb_cyc = top.wb_stb = in->request; top.wb_we = in->write; top.wb_sel = in->select & 15;\n\
+                 top.wb_adr = in->address & 0x3FF; top.wb_dat_w = in->write_data;\n\
+                 top.axi_awvalid = top.axi_wvalid = top.axi_arvalid = 0;\n\
+                 out->read_data = top.wb_dat_r; out->acknowledge = top.wb_ack; out->interrupt = top.irq;\n";
+    }
+    code
 }

@@ -1,6 +1,6 @@
 //! The trait by which the simulator steps a switch.
 
-use slotbar_hdl::{Inputs, MacInputs, MacOutputs, Native, Outputs};
+use slotbar_hdl::{DeviceInputs, DeviceOutputs, Inputs, MacInputs, MacOutputs, Native, Outputs};
 
 /// One switch, stepped from outside.
 pub trait Engine: Send {
@@ -13,6 +13,12 @@ pub trait Engine: Send {
     fn meet_macs(&mut self, _inputs: &MacInputs) -> MacOutputs {
         MacOutputs::default()
     }
+
+    /// Of a switch with a built-in device: sets what that is given from the next step on, and gives what
+    /// it gave in the last.
+    fn meet_device(&mut self, _inputs: &DeviceInputs) -> DeviceOutputs {
+        DeviceOutputs::default()
+    }
 }
 
 impl Engine for Native {
@@ -22,5 +28,9 @@ impl Engine for Native {
 
     fn meet_macs(&mut self, inputs: &MacInputs) -> MacOutputs {
         Native::meet_macs(self, inputs)
+    }
+
+    fn meet_device(&mut self, inputs: &DeviceInputs) -> DeviceOutputs {
+        Native::meet_device(self, inputs)
     }
 }

@@ -3,7 +3,9 @@
 use super::compile;
 use super::step::Engine;
 use libloading::Library;
-use slotbar_hdl::{Hardware, Image, Inputs, MacInputs, MacOutputs, Outputs};
+use slotbar_hdl::{
+    DeviceInputs, DeviceOutputs, Hardware, Image, Inputs, MacInputs, MacOutputs, Outputs,
+};
 use slotbar_tools::Error;
 use std::ffi::c_void;
 use std::io;
@@ -16,6 +18,7 @@ struct Functions {
     close: unsafe extern "C" fn(*mut c_void),
     step: unsafe extern "C" fn(*mut c_void, &Inputs, &mut Outputs),
     meet_macs: unsafe extern "C" fn(*mut c_void, &MacInputs, &mut MacOutputs),
+    meet_device: unsafe extern "C" fn(*mut c_void, &DeviceInputs, &mut DeviceOutputs),
 }
 
 type Loaded = (Hardware, Option<Image>, bool, Functions);
@@ -34,6 +37,7 @@ fn load(hardware: &Hardware, image: Option<&Image>, shaken: bool) -> Result<Func
             close: *library.get(b"slotbar_close")?,
             step: *library.get(b"slotbar_step")?,
             meet_macs: *library.get(b"slotbar_meet_macs")?,
+            meet_device: *library.get(b"slotbar_meet_device")?,
         })
     };
     functions().map_err(|cause: libloading::Error| {
@@ -89,6 +93,13 @@ impl Engine for Model {
         let mut outputs = MacOutputs::default();
         // SAFETY: as for `step`.
         unsafe { (self.functions.meet_macs)(self.instance, inputs, &mut outputs) };
+        outputs
+    }
+
+    fn meet_device(&mut self, inputs: &DeviceInputs) -> DeviceOutputs {
+        let mut outputs = DeviceOutputs::default();
+        // SAFETY: as for `step`.
+        unsafe { (self.functions.meet_device)(self.instance, inputs, &mut outputs) };
         outputs
     }
 }
