@@ -47,7 +47,7 @@ impl Logic for DescriptorTable {
         clock!(self, clock, words, turn, last_turn, answering);
         self.turn.d.next = self.turn.q.val() + 1;
         self.last_turn.d.next = self.turn.q.val();
-        self.address.next = self.bus.request.val().address.get_bits::<10>(0);
+        self.address.next = bit_cast::<10, 16>(self.bus.request.val().address);
         for i in 0..self.readers.len() {
             self.own_turns.next = self.turns[i].val();
             if self.own_turns.val().get_bit(self.turn.q.val().index()) {

@@ -95,7 +95,9 @@ impl Logic for Holder {
             if self.holding.val().stores {
                 self.write.d.next = true;
                 self.address.next = bit_cast::<12, 11>(self.holding.val().address) << 1;
-                self.address.next = self.address.val().replace_bit(0, !self.holding.val().side);
+                if !self.holding.val().side {
+                    self.address.next = self.address.val() | 1;
+                }
             }
             if self.launcher.slot.val().index() == i {
                 self.is_fresh.next = self.holding.val().fresh;

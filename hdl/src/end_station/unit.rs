@@ -56,6 +56,7 @@ pub(crate) struct EndStation {
     scheduled: Signal<Local, Bits<8>>,
     taken: Signal<Local, Bits<8>>,
     too_long: Signal<Local, Bits<8>>,
+    io_status: Signal<Local, IoStatus>,
     symbol: Signal<Local, Symbol>,
     events: Signal<Local, InternalEvents>,
     /// 1 for the part that this build lacks, if it lacks one.
@@ -77,7 +78,7 @@ impl EndStation {
             _no_holder: usize::from(!holds), _no_device: usize::from(!hardware.has_device()),
             _streams: hardware.device_streams();
             clock, reset, bus, timetable, period_words, overheard, withheld, status, period, lap, moment, red,
-            scheduled, taken, too_long, symbol, events)
+            scheduled, taken, too_long, io_status, symbol, events)
     }
 }
 
@@ -164,8 +165,7 @@ impl Logic for EndStation {
             InputsAtLauncher::join(&mut self.launcher.inputs, &mut self.device.inputs);
             self.timetable.arming.next = self.device.arming.val();
             self.timetable.strays.next = self.device.strays.val();
-            self.status.next = self.device.status.val();
-            self.settings.io_valid.next = self.device.status.val().valid;
+            self.io_status.next = self.device.status.val();
             for i in 0..self.ports.len() {
                 self.device.dibits[i].next = self.ports[i].dibit.val();
             }
@@ -184,10 +184,11 @@ impl Logic for EndStation {
             self.launcher.inputs.valid.next = false;
             self.timetable.arming.next = 0.into();
             self.timetable.strays.next = 0.into();
-            self.status.next.sync = false;
-            self.status.next.valid = false;
-            self.settings.io_valid.next = false;
+            self.io_status.next.sync = false;
+            self.io_status.next.valid = false;
         }
+        self.status.next = self.io_status.val();
+        self.settings.io_valid.next = self.io_status.val().valid;
 
         // The ports.
         for i in 0..self.ports.len() {

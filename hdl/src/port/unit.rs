@@ -99,8 +99,9 @@ impl Logic for Port {
             self.internal.red.next = self.receive_gearbox.red.val();
             self.internal.scheduled.next = self.mac.received.ending.val().red;
             self.internal_events.next = self.internal.events.val();
-            if self.internal.launched.val().valid {
-                self.scheduled.next = self.internal.launched.val();
+            self.scheduled.next = self.internal.launched.val();
+            if !self.scheduled.val().valid {
+                self.scheduled.next = self.gate.poll.val();
             }
         }
         for _once in 0..self.patch_gearbox.count() {

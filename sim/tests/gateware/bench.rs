@@ -4,8 +4,8 @@
 use crate::frames::{self, Random, Symbol};
 use crate::macs::Macs;
 use slotbar_hdl::{
-    Counter, Feature, Hardware, Image, Inputs, Outputs, PortKind, Register, Schedule, Size,
-    WindowFault,
+    Counter, DeviceInputs, DeviceOutputs, Feature, Hardware, Image, Inputs, Outputs, PortKind,
+    Register, Schedule, Size, WindowFault,
 };
 use slotbar_sim::engine::{self, Engine, EngineKind};
 use std::collections::VecDeque;
@@ -75,6 +75,15 @@ pub struct Port {
     pub seen: Vec<Seen>,
 }
 
+/// The pins of a built-in device.
+#[derive(Default)]
+pub struct Device {
+    pub inputs: DeviceInputs,
+    pub outputs: DeviceOutputs,
+    /// Each change of the outputs, with the edge at which it came.
+    pub changes: Vec<(f64, DeviceOutputs)>,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Core,
@@ -99,6 +108,7 @@ pub struct Bench {
     pub outputs: Outputs,
     pub ports: Vec<Port>,
     pub macs: Option<Macs>,
+    pub device: Option<Device>,
     pub cycle_starts_ns: Vec<f64>,
     pub now_ns: f64,
     clocks: Vec<Clock>,
@@ -152,6 +162,7 @@ impl Bench {
             outputs: Outputs::default(),
             ports: (0..hardware.ports()).map(|_| Port::default()).collect(),
             macs: hardware.has(Feature::CrossbarOnly).then(Macs::default),
+            device: hardware.has_device().then(Device::default),
             cycle_starts_ns: Vec::new(),
             now_ns: 0.0,
             clocks: clocks.collect(),
@@ -209,6 +220,12 @@ impl Bench {
                 self.inputs.clk = high;
                 if let Some(macs) = self.macs.as_mut().filter(|_| !high) {
                     macs.meet(&mut *self.engine, self.now_ns);
+                }
+                if let Some(device) = self.device.as_mut().filter(|_| !high) {
+                    let outputs = self.engine.meet_device(&device.inputs);
+                    if outputs != std::mem::replace(&mut device.outputs, outputs) {
+                        device.changes.push((self.now_ns - 10.0, outputs));
+                    }
                 }
             }
             for p in ports {

@@ -4,6 +4,7 @@
 mod bench;
 mod conditions;
 mod destinations;
+mod end_station;
 mod faults;
 mod flush;
 mod fragments;
