@@ -77,8 +77,8 @@ pub struct Project {
     pub plan: Plan,
     /// How the plan fits the memories that it is held to.
     pub fit: Fit,
-    /// Why switches cannot hold their tables in those.
-    pub errors: Vec<String>,
+    /// The board that has those, if a larger one could do better.
+    pub small_board: Option<String>,
 }
 
 impl Project {
@@ -109,16 +109,29 @@ impl Project {
         Ok(Self {
             path: source.net.clone(),
             kept: source.keep.clone(),
-            errors: fit.refusals.iter().map(ToString::to_string).collect(),
+            small_board: None,
             fit,
             network,
             plan,
         })
     }
 
+    /// Why switches cannot hold their tables.
+    pub fn errors(&self) -> Vec<String> {
+        let errors = self
+            .fit
+            .refusals
+            .iter()
+            .map(|error| match &self.small_board {
+                Some(board) => format!("{board} cannot hold the table of {error}"),
+                None => error.to_string(),
+            });
+        errors.collect()
+    }
+
     /// Fails with the first of the [`errors`](Self::errors).
     pub fn require_fit(&self) -> Result<(), Failure> {
-        let cause = match &self.errors[..] {
+        let cause = match &self.errors()[..] {
             [] => return Ok(()),
             [only] => only.clone(),
             all @ [first, ..] => format!(

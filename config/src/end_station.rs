@@ -1,7 +1,7 @@
 //! Says what a switch's end station has to do with each of its windows.
 
 use slotbar_hdl::{Field, Held, Sent, SyncInstant, Taken, Window};
-use slotbar_plan::{ImagePart, Network, NodeId, Plan, ProcessImage};
+use slotbar_plan::{ImagePart, Network, NodeId, Plan, ProcessImage, SwitchPlan};
 
 pub(crate) struct EndStation<'a> {
     network: &'a Network,
@@ -19,13 +19,33 @@ fn field(parts: &[ImagePart], stream: usize) -> Option<Field> {
     })
 }
 
+/// The place of a window's stream in the network. The name decides: the stream is at its index unless the
+/// network has changed since planning.
+pub(crate) fn stream_of(network: &Network, window: &slotbar_plan::Window) -> Option<usize> {
+    let streams = &network.streams;
+    let mut indices = std::iter::once(window.stream_index).chain(0..streams.len());
+    indices.find(|&index| {
+        streams
+            .get(index)
+            .is_some_and(|it| it.name == *window.stream)
+    })
+}
+
+pub(crate) fn process_image(network: &Network, switch: &SwitchPlan) -> ProcessImage {
+    let streams = switch
+        .windows
+        .iter()
+        .filter_map(|window| stream_of(network, window));
+    network.process_image_among(switch.node, streams)
+}
+
 impl<'a> EndStation<'a> {
-    pub fn of(network: &'a Network, plan: &'a Plan, switch: NodeId) -> Self {
+    pub fn of(network: &'a Network, plan: &'a Plan, switch: &SwitchPlan) -> Self {
         Self {
             network,
             plan,
-            switch,
-            image: network.process_image(switch),
+            switch: switch.node,
+            image: process_image(network, switch),
         }
     }
 

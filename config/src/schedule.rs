@@ -1,6 +1,6 @@
 //! Turns one switch's part of a plan into the gateware's schedule.
 
-use crate::end_station::EndStation;
+use crate::end_station::{EndStation, stream_of};
 use crate::{addresses, sync};
 use slotbar_hdl::{INTERNAL_PORT, Poll, Schedule, Window};
 use slotbar_plan::{DeviceKind, Nanos, Network, NodeId, Plan, Slotbar, SwitchPlan};
@@ -26,10 +26,7 @@ pub(crate) fn without_stations(
 ) -> Schedule {
     let mut schedule = Schedule::new(plan.cycle.0 as u64);
     schedule.margin_ns = Some(margin.0 as u64);
-    let (windows, end_station) = (
-        switch.windows.iter(),
-        EndStation::of(network, plan, switch.node),
-    );
+    let (windows, end_station) = (switch.windows.iter(), EndStation::of(network, plan, switch));
     schedule.windows = windows
         .map(|planned| window(network, planned, &end_station))
         .collect();
@@ -88,16 +85,8 @@ fn window(network: &Network, planned: &slotbar_plan::Window, end_station: &EndSt
         planned.every,
     );
     window.egress.retain(|&port| port != INTERNAL_PORT);
-    // The name decides. The stream is at its index unless the network has changed since planning.
-    let streams = &network.streams;
-    let mut indices = std::iter::once(planned.stream_index).chain(0..streams.len());
-    let is_named = |&index: &usize| {
-        streams
-            .get(index)
-            .is_some_and(|it| it.name == *planned.stream)
-    };
-    if let Some(index) = indices.find(is_named) {
-        window.destination = streams[index].address.map(|mac| mac.0);
+    if let Some(index) = stream_of(network, planned) {
+        window.destination = network.streams[index].address.map(|mac| mac.0);
         end_station.describe(index, &mut window);
     }
     window

@@ -1,5 +1,6 @@
 //! Chooses the hardware of a planned switch, and encodes its schedule for that hardware.
 
+use crate::end_station::process_image;
 use crate::error::Error;
 use crate::schedule::schedule;
 use slotbar_hdl::{Feature, Hardware, Image, Size};
@@ -58,7 +59,7 @@ pub(crate) fn planned_hardware(
 ) -> Result<Hardware, Error> {
     let (slotbar, pin_bytes) = (
         settings(network, switch)?,
-        network.process_image(switch.node).bytes(),
+        process_image(network, switch).bytes(),
     );
     let may_fragment = size == Size::Ecp5 || slotbar.fragmentation.is_some();
     let mut features = Feature::ALL.to_vec();

@@ -108,6 +108,9 @@ pub enum PlanError {
         /// Its period.
         period: Nanos,
     },
+    /// A `stale` or a watchdog does not suit a stream's period in the cycle that was found.
+    #[error("{0}")]
+    Timeout(String),
     /// An earlier plan cannot be kept.
     #[error("{0}; plan afresh, without --keep")]
     Keep(String),

@@ -23,6 +23,7 @@ mod schedule;
 mod slotbar;
 mod stored;
 mod switch_timing;
+mod timeouts;
 
 pub use checker::check;
 pub use error::{PlanError, Verdict};
@@ -35,9 +36,11 @@ pub use network::{
 pub use options::{Earlier, Method, Options};
 pub use process_data::{BuiltIn, Field, ImagePart, ProcessData, ProcessImage, Sharing};
 pub use result::{
-    Changes, Plan, PollPlan, PortPlan, Reservation, StreamPlan, SwitchPlan, SyncInstant, Window,
-    WirePlan,
+    Changes, DevicePlan, FieldPlan, HeldPlan, ImagePlan, Plan, PollPlan, PortPlan, Reservation,
+    StreamPlan, SwitchPlan, SyncInstant, Window, WirePlan,
 };
+#[doc(hidden)]
+pub use schedule::shortened;
 pub use schedule::{plan, plan_with};
 pub use slotbar::{OutsideMac, Slotbar};
 pub use slotbar_spec::end_station::INTERNAL_PORT;

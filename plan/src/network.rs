@@ -179,6 +179,14 @@ pub enum TrafficSource {
     Capture(PathBuf),
 }
 
+impl Stream {
+    /// The address that is made up for the stream at `index`.
+    pub(crate) fn group_address(index: usize) -> Mac {
+        let [_, a, b, c] = (index as u32).to_be_bytes();
+        Mac([0x03, b'S', b'B', a, b, c])
+    }
+}
+
 impl Link {
     /// The end that is not at `node`.
     pub fn far_end(&self, node: NodeId) -> End {
@@ -223,13 +231,17 @@ impl Network {
     /// Where the frames of the stream at `index` are sent: to its [`address`](Stream::address), or
     /// else to its lone listener's, or else to a group address that is made from the index.
     pub fn destination(&self, index: usize) -> Mac {
-        let (stream, [_, a, b, c]) = (&self.streams[index], (index as u32).to_be_bytes());
+        let own = self.own_destination(&self.streams[index]);
+        own.unwrap_or(Stream::group_address(index))
+    }
+
+    /// The destination of a stream, if it needs none that is made from its index.
+    pub(crate) fn own_destination(&self, stream: &Stream) -> Option<Mac> {
         let lone = match stream.to[..] {
             [lone] => self.device(lone).map(|device| device.mac),
             _ => None,
         };
-        let group = Mac([0x03, b'S', b'B', a, b, c]);
-        stream.address.or(lone).unwrap_or(group)
+        stream.address.or(lone)
     }
 
     /// The settings of a node that is a slotbar switch.

@@ -46,6 +46,12 @@ impl Default for Options {
 pub struct Earlier {
     pub(crate) cycle_ns: u32,
     pub(crate) streams: Vec<EarlierStream>,
+    pub(crate) sync_instant: Option<EarlierInstant>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+pub(crate) struct EarlierInstant {
+    pub at_ns: i64,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -65,6 +71,9 @@ impl From<&Plan> for Earlier {
         Self {
             cycle_ns: plan.cycle.0 as u32,
             streams: streams.collect(),
+            sync_instant: plan.sync_instant.map(|instant| EarlierInstant {
+                at_ns: instant.at.0,
+            }),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::ids::{End, NodeId};
 use crate::network::{DeviceKind, Network, Stream};
+use crate::slotbar::Slotbar;
 use slotbar_spec::end_station::PAGE_BYTES;
 use slotbar_spec::{Feature, Nanos};
 
@@ -106,6 +107,18 @@ fn end_of(parts: &[ImagePart]) -> u32 {
 }
 
 impl Stream {
+    /// The devices that send it: those that share its frame, or else [`from`](Self::from) alone.
+    pub fn senders(&self) -> impl Iterator<Item = NodeId> {
+        let shared = self
+            .data
+            .as_ref()
+            .filter(|it| it.sharing == Sharing::Gather);
+        let owners = shared.into_iter().flat_map(|data| &data.fields);
+        owners
+            .map(|field| field.device)
+            .chain(shared.is_none().then_some(self.from))
+    }
+
     /// The field that a device sends in it.
     pub fn sent_by(&self, device: NodeId) -> Option<&Field> {
         let data = self
@@ -166,16 +179,35 @@ impl Network {
         })
     }
 
+    /// The switch at whose internal port a stream starts: its holder, or that of its built-in sender.
+    pub fn launcher(&self, stream: &Stream) -> Option<NodeId> {
+        let own = self.built_in(stream.from).map(|_| stream.from);
+        own.or_else(|| Some(self.holder(stream)?.node))
+    }
+
     /// The process image of a built-in device. A pin device's streams follow one another, and each of a
     /// bus device's starts at a multiple of 64 bytes.
     pub fn process_image(&self, device: NodeId) -> ProcessImage {
+        self.process_image_among(device, 0..self.streams.len())
+    }
+
+    /// The same in less time, if all of the device's streams are known to be among those at `indices`.
+    #[doc(hidden)]
+    pub fn process_image_among(
+        &self,
+        device: NodeId,
+        indices: impl Iterator<Item = usize>,
+    ) -> ProcessImage {
         let mut image = ProcessImage::default();
         let alignment = match self.built_in(device) {
             Some(BuiltIn::Bus) => PAGE_BYTES as u32,
             Some(BuiltIn::Pins) => 1,
             None => return image,
         };
-        for (index, stream) in self.streams.iter().enumerate() {
+        let mut indices: Vec<_> = indices.collect();
+        indices.sort_unstable();
+        for index in indices {
+            let stream = &self.streams[index];
             for (parts, span) in [
                 (&mut image.inputs, stream.given_by(device)),
                 (&mut image.outputs, stream.taken_by(device)),
@@ -194,7 +226,7 @@ impl Network {
 
     /// How long after a stream's last good frame the outputs of a built-in device become zero.
     pub fn watchdog(&self, device: NodeId, stream: &Stream, cycle: Nanos) -> Nanos {
-        let stated = self.slotbar(device).and_then(|slotbar| slotbar.watchdog);
+        let stated = self.slotbar(device).and_then(Slotbar::watchdog);
         stated.unwrap_or(cycle * stream.every * WATCHDOG_PERIODS)
     }
 }

@@ -1,8 +1,9 @@
 //! A plan. Serialised, it is the JSON of `slotbar plan`.
 
 use crate::ids::{End, NodeId};
-use serde::Serialize;
-use slotbar_spec::Nanos;
+use crate::network::Stream;
+use serde::{Serialize, Serializer};
+use slotbar_spec::{Mac, Nanos};
 use smallvec::SmallVec;
 use std::sync::Arc;
 
@@ -32,6 +33,7 @@ pub struct Plan {
     #[serde(rename = "cycle_bound_ns", skip_serializing_if = "Option::is_none")]
     pub cycle_bound: Option<Nanos>,
     /// In the order of the network's streams.
+    #[serde(serialize_with = "with_addresses")]
     pub streams: Vec<StreamPlan>,
     /// In the order of the network's slotbar switches.
     pub switches: Vec<SwitchPlan>,
@@ -68,7 +70,20 @@ pub struct StreamPlan {
     pub name: String,
     /// A hash of its own settings, by which a later plan knows whether it has changed.
     pub fingerprint: String,
-    /// When its first bit leaves the sender, from the start of its period.
+    /// The number in its header or in its poll, if it has data or is polled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub number: Option<u16>,
+    /// The [destination](crate::Network::destination) of its frames, unless that depends on its place
+    /// among the streams. The plan's JSON always has it.
+    #[serde(skip)]
+    pub(crate) address: Option<Mac>,
+    /// Its length.
+    pub bytes: u32,
+    /// How early or late it may be sent.
+    #[serde(skip)]
+    pub margin: Nanos,
+    /// When its first bit leaves the sender, from the start of its period. A held stream, and that of a
+    /// built-in device, starts at its switch's internal port.
     #[serde(rename = "send_ns")]
     pub send: Nanos,
     /// The most that it takes from first bit sent to last bit received, at its furthest listener.
@@ -85,9 +100,98 @@ pub struct StreamPlan {
     /// Its poll, if its sender is a polled device.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub poll: Option<PollPlan>,
+    /// How old its data can get, if its sender is a standard device.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub held: Option<HeldPlan>,
+    /// If built-in devices send it: from the sync instant of their samples until its last bit has
+    /// reached its furthest listener.
+    #[serde(rename = "input_latency_ns", skip_serializing_if = "Option::is_none")]
+    pub input_latency: Option<Nanos>,
+    /// If built-in devices listen to it: from `send` until the sync instant at which their outputs change.
+    #[serde(rename = "output_latency_ns", skip_serializing_if = "Option::is_none")]
+    pub output_latency: Option<Nanos>,
+    /// Its process data, in the order of the offsets.
+    pub fields: Vec<FieldPlan>,
+    /// Its one path: the [names](WirePlan::name) of the wires that lead to its listeners, each after the
+    /// one that feeds it.
+    pub paths: Vec<Vec<Arc<str>>>,
     /// The wires that it and its poll hold.
     #[serde(skip)]
     pub reservations: Vec<Reservation>,
+}
+
+fn with_addresses<S: Serializer>(streams: &[StreamPlan], serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Addressed<'a> {
+        #[serde(flatten)]
+        stream: &'a StreamPlan,
+        address: String,
+    }
+    serializer.collect_seq(streams.iter().enumerate().map(|(index, stream)| {
+        Addressed {
+            stream,
+            address: stream
+                .address
+                .unwrap_or(Stream::group_address(index))
+                .to_string(),
+        }
+    }))
+}
+
+/// A [`Field`](crate::Field), with its device's name.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FieldPlan {
+    /// The device whose bytes they are.
+    pub device: String,
+    /// The first of them, from the frame's first byte.
+    pub offset: u32,
+    /// How many they are.
+    pub bytes: u32,
+    /// The bit that says that they are valid, from the lowest bit of the frame's first byte.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub valid_bit: Option<u32>,
+}
+
+/// The worst ages of a standard device's frame, from its first bit on that device's cable until its last
+/// bit has reached its furthest listener.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct HeldPlan {
+    /// The switch's port at which it is held, such as `sw1:2`.
+    pub by: String,
+    /// When it is delivered for the first time.
+    #[serde(rename = "age_ns")]
+    pub age: Nanos,
+    /// When it is delivered for the last time, because no newer one has come and it is stale.
+    #[serde(rename = "stale_age_ns")]
+    pub stale_age: Nanos,
+}
+
+/// A built-in device's [process image](crate::ProcessImage), with the streams' names.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct DevicePlan {
+    /// `pins` or `bus`.
+    pub kind: &'static str,
+    /// What it sends.
+    pub inputs: Vec<ImagePlan>,
+    /// What it takes.
+    pub outputs: Vec<ImagePlan>,
+}
+
+/// One stream's part of a built-in device's inputs or outputs.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ImagePlan {
+    /// The stream's name.
+    pub stream: String,
+    /// Its first byte in the inputs or outputs.
+    pub place: u32,
+    /// Its length.
+    pub bytes: u32,
+    /// Its first byte in the frame.
+    pub offset: u32,
 }
 
 /// The poll that a stream's frame answers.
@@ -132,6 +236,9 @@ pub struct SwitchPlan {
     /// Its build options, of `fragmentation`, `polling`, `priorities`, `crossbar_only`, `holding`,
     /// `pins` and `bus`.
     pub options: Vec<&'static str>,
+    /// Its built-in device, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub device: Option<DevicePlan>,
     /// One for each stream that crosses it, in the order of their arrival.
     pub windows: Vec<Window>,
     /// What the windows leave of each port.

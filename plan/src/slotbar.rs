@@ -2,6 +2,7 @@
 
 use crate::process_data::BuiltIn;
 use slotbar_spec::{MAX_PORTS, Nanos, Phy, Port, PortKind, PortType};
+use std::num::{NonZeroI64, NonZeroU8};
 
 /// The settings of a slotbar switch.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,8 +26,8 @@ pub struct Slotbar {
     pub holding: bool,
     /// The device inside it.
     pub device: Option<BuiltIn>,
-    /// That device's watchdog time, if the file states it.
-    pub watchdog: Option<Nanos>,
+    /// The [watchdog time](Self::watchdog), in half the room of an `Option<Nanos>`.
+    pub(crate) watchdog_ns: Option<NonZeroI64>,
     /// The ports that `interface` and `phy` do not describe.
     unlike: [Option<PackedPort>; MAX_PORTS],
 }
@@ -46,8 +47,8 @@ pub enum OutsideMac {
 struct PackedPort {
     /// Its type's [`PortType::code`].
     code: u8,
-    /// Its PHY's place in [`PortType::phys`].
-    phy: u8,
+    /// Its PHY's place in [`PortType::phys`], from 1.
+    phy: NonZeroU8,
 }
 
 impl PackedPort {
@@ -55,13 +56,14 @@ impl PackedPort {
         let phy = port.port_type.phys.iter().position(|phy| *phy == port.phy);
         Self {
             code: port.port_type.code,
-            phy: phy.expect("a port's PHY is one of its type's") as u8,
+            phy: NonZeroU8::MIN
+                .saturating_add(phy.expect("a port's PHY is one of its type's") as u8),
         }
     }
 
     fn unpack(self) -> Port {
         let port_type = PortType::from_code(self.code).expect("every type of port is listed");
-        Port::new(port_type, port_type.phys[usize::from(self.phy)])
+        Port::new(port_type, port_type.phys[usize::from(self.phy.get() - 1)])
     }
 }
 
@@ -80,9 +82,14 @@ impl Slotbar {
             outside: None,
             holding: false,
             device: None,
-            watchdog: None,
+            watchdog_ns: None,
             unlike: std::array::from_fn(|n| unlike(n).map(PackedPort::new)),
         }
+    }
+
+    /// The watchdog time of its built-in device, if the file states it.
+    pub fn watchdog(&self) -> Option<Nanos> {
+        self.watchdog_ns.map(|ns| Nanos(ns.get()))
     }
 
     /// The type and the PHY of one of its ports. A port that it lacks is like its last, as a

@@ -4,6 +4,7 @@
 use crate::ids::End;
 use crate::network::Network;
 use crate::slotbar::Slotbar;
+use slotbar_spec::end_station::INTERNAL_PORT;
 use slotbar_spec::{CLOCK_NS, MAX_PORTS, Nanos, PortKind, PortType, Range, RedPath};
 
 /// The timing of a slotbar switch from one ingress to one egress, at its pins.
@@ -73,9 +74,27 @@ impl SwitchTiming {
 }
 
 impl Slotbar {
-    /// The timing from one of its ports to another.
+    /// The timing from one of its ports to another. Either may be the internal port: a frame for that is
+    /// taken as it arrives, and needs no tail.
     pub fn timing(&self, ingress: usize, egress: usize) -> SwitchTiming {
         let port_type = |port| self.port(port).port_type;
+        if egress == INTERNAL_PORT {
+            let (latency, start_delay, tail) = Default::default();
+            return SwitchTiming {
+                latency,
+                start_delay,
+                tail,
+                ..self.egress_timing(0)
+            };
+        }
+        if ingress == INTERNAL_PORT {
+            let delay = port_type(egress).launch_delay();
+            return SwitchTiming {
+                latency: delay,
+                start_delay: delay,
+                ..self.egress_timing(egress)
+            };
+        }
         let mut timing = SwitchTiming::between(port_type(ingress), port_type(egress));
         timing.tail =
             timing.tail + port_type(ingress).accept_rounding((0..MAX_PORTS).map(port_type));

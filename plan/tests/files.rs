@@ -136,7 +136,7 @@ fn each_refusal_has_its_line_its_cause_and_help() {
         ("\"250us\"", "'250us'\ngrandmaster = 'sw1'\nmaster = 'sw1'", 3, "another name for \"grandmaster\"", "remove"),
         (switch, "name = \"sw1\"\nmargin = \"1us\"", 5, "no key \"margin\"", "top of the file"),
         ("name = \"plc\"", "name = \"sw1\"", 7, "used twice", "its own name"),
-        ("name = \"plc\"", "name = \"plc\"\nkind = \"standard\"", 23, "knows no schedule", "irt"),
+        ("name = \"plc\"", "name = 'plc'\ncount = 2", 15, "plc is a group", "plc1"),
         ("02:00", "03:00", 11, "group address", "even"),
         ("02:00:00:00:00:07", "0000.0000.0000", 11, "00:00:00:00:00:00 is no station's", "leave \"mac\" out"),
         (to, "to = 'all'\naddress = '00:00:00:00:00:00'", 24, "is no station's address", "leave \"address\" out"),

@@ -12,11 +12,15 @@ sync_interval = '125ms'
 [[switch]]\nname = 'sw1'\nports = 4\ninterface = ['rmii', 'mii', 'rmii', 'rmii']\nclocking = 'shared'\nphy = 'dp83848'
 [[switch]]\nname = 'sw2'\nkind = 'cut-through'\ndelay = '3us'
 [[device]]\nname = 'plc'\nkind = 'irt'\nmac = '02:00:00:00:00:01'\nmargin = '1us'
-[[device]]\nname = 'drive'\n[[device]]\nname = 'laptop'\nkind = 'standard'
+[[device]]\nname = 'drive'\n[[device]]\nname = 'laptop'\nkind = 'standard'\nstale = '1s'
+[[switch]]\nname = 'node'\ncount = 2\nports = 2\ndevice = 'pins'\nwatchdog = '1ms'\nholding = true
+[[chain]]\nthrough = ['sw1', 'node']\nlength = '2m'\nring = false
 [[link]]\nends = ['plc', 'sw1:0']\nlength = '10m'\nduplex = 'full'
 [[link]]\nends = ['sw1:1', 'sw2:0']\n[[link]]\nends = ['drive', 'sw2:1']\n[[link]]\nends = ['laptop', 'sw1:2']
 [[stream]]\nname = 'a'\nfrom = 'plc'\nto = ['drive']\nbytes = 64\nperiod = '250us'\naddress = '03:00:00:00:00:01'\ndeadline = '100us'
 [[stream]]\nname = 'b'\nfrom = 'drive'\nto = 'plc'\nafter = 'a'\nevery = 2
+[[stream]]\nname = 'c'\nfrom = 'laptop'\nto = 'node'\ndata = 8\nscatter = true\nnumber = 7
+[[stream]]\nname = 'd'\nfrom = ['node', 'drive']\nto = 'plc'\ndata = 4\neach = false
 [[traffic]]\nfrom = 'laptop'\nto = 'all'\nload = 0.5\nbytes = 100
 [[traffic]]\nfrom = 'laptop'\npcap = 'a.pcap'
 [[fault]]\nkind = 'late'\nstream = 'a'\nby = '2us'\nat = '1ms'\ncount = 2
@@ -25,11 +29,12 @@ sync_interval = '125ms'
 [[fault]]\nkind = 'reset'\nswitch = 'sw1'\n";
 
 #[rustfmt::skip]
-const VALUES: [&str; 47] = [
+const VALUES: [&str; 53] = [
     "0", "-1", "1", "2", "1522", "65536", "9223372036854775807", "0.5", "1e400", "nan", "inf", "true", "[]", "{}", "[[]]",
     "1979-05-27", "''", "'0ns'", "'1ns'", "'1s'", "'-1us'", "'1e30s'", "'9223372036s'", "'0.0001ns'", "'auto'", "'all'",
     "'100km'", "'half'", "'hub'", "'store-and-forward'", "'mii'", "'polled'", "'sw1'", "'sw1:'", "'sw2:3'", "':0'", "'drive'",
     "['plc', 'plc']", "['sw1:3', 'sw2:3']", "'b'", "'too-long'", "'stray'", "'buffer-full'", "'Förderband µ'",
+    "false", "'bus'", "'node'", "'node2'", "['node', 'laptop']", "'d.node1'",
     "['mii', 'rmii']", "['shared', 'shared', 'per-port', 'shared']", "['lan8720', 'dp83826', 'dp83822', 1]",
 ];
 

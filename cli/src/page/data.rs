@@ -157,7 +157,7 @@ impl<'a> Data<'a> {
                     to: stream.to.iter().map(|&NodeId(node)| node).collect(),
                     bytes: stream.bytes,
                     every: stream.every,
-                    margin: (stream.polled.is_none()).then(|| network.margin_of(stream.from)),
+                    margin: stream.polled.is_none().then_some(planned.margin),
                     send: planned.send,
                     latency: planned.latency,
                     jitter: planned.jitter,
@@ -169,7 +169,7 @@ impl<'a> Data<'a> {
                 }
             },
         );
-        let (mut summary, mut errors) = (super::summary(plan), project.errors.clone());
+        let (mut summary, mut errors) = (super::summary(plan), project.errors());
         if let Some(report) = report {
             errors.extend(verdict::failures(report));
             summary.push(format!(

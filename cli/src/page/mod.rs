@@ -21,6 +21,9 @@ const SCRIPTS: [&str; 6] = [
     include_str!("main.js"),
 ];
 
+/// The summary names this many switches with a build option, and counts the rest.
+const MOST_NAMED: usize = 8;
+
 /// A plan's main figures, in words.
 pub fn summary(plan: &Plan) -> Vec<String> {
     let mut lines = vec![format!(
@@ -53,11 +56,22 @@ pub fn summary(plan: &Plan) -> Vec<String> {
                 .push(switch.name.as_str());
         }
     }
-    lines.extend(
-        options
-            .into_iter()
-            .map(|(option, switches)| format!("built with {option}: {}", switches.join(", "))),
-    );
+    lines.extend(options.into_iter().map(|(option, mut switches)| {
+        let more = switches.split_off(switches.len().min(MOST_NAMED)).len();
+        let rest = if more > 0 {
+            format!(" and {more} more")
+        } else {
+            String::new()
+        };
+        format!("built with {option}: {}{rest}", switches.join(", "))
+    }));
+    lines.extend(plan.sync_instant.map(|instant| {
+        format!(
+            "the built-in devices sample and change their outputs at {} of every {}",
+            instant.at,
+            plan.cycle * instant.every
+        )
+    }));
     lines
 }
 

@@ -5,6 +5,7 @@ mod bitstream;
 mod board;
 mod bridging;
 mod device_time;
+mod drives;
 mod embed;
 mod errors;
 mod export;

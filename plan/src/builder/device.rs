@@ -25,6 +25,10 @@ impl Device {
     }
 
     setters! {
+        /// Makes it a group of so many devices, which have its name and a number from 1.
+        count(members: usize);
+        /// If it is a standard device: for how long its switch repeats a frame. The default is 100 ms.
+        stale(time: Nanos);
         /// Its address. By default one is made up.
         mac(address: Mac);
         /// If it is an IRT device: how early or late it may send. The default is the network's margin.

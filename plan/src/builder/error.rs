@@ -33,11 +33,12 @@ impl BuildError {
     }
 }
 
-/// What tells a part from the others of its kind. Traffic and faults have no names, so they are counted.
+/// What tells a part from the others of its kind. Chains, traffic and faults have no names, so they are counted.
 fn label(kind: &str, index: usize, part: &Item) -> String {
     let text = |item: &Item| item.as_str().unwrap_or_default().to_owned();
     match kind {
         "link" => [0, 1].map(|end| text(&part["ends"][end])).join(" - "),
+        "chain" => (index + 1).to_string(),
         "traffic" => format!("{} (from {})", index + 1, text(&part["from"])),
         "fault" => format!("{} ({})", index + 1, text(&part["kind"])),
         _ => format!("{:?}", text(&part["name"])),

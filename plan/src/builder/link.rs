@@ -16,7 +16,7 @@ impl Link {
 
     /// Its length.
     pub fn metres(self, length: f64) -> Self {
-        Self(self.0.with("length", format!("{length}m").as_str()))
+        Self(self.0.with_length(length))
     }
 
     /// Lets only one end send at a time.

@@ -27,6 +27,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod chain;
 mod device;
 mod error;
 mod fault;
@@ -37,6 +38,7 @@ mod stream;
 mod switch;
 mod traffic;
 
+pub use chain::Chain;
 pub use device::Device;
 pub use error::BuildError;
 pub use fault::Fault;

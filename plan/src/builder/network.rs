@@ -1,5 +1,6 @@
 //! Collects the parts of a network, and has them checked.
 
+use super::chain::Chain;
 use super::device::Device;
 use super::error::BuildError;
 use super::fault::Fault;
@@ -92,6 +93,11 @@ impl NetworkBuilder {
     /// Adds a cable.
     pub fn link(&mut self, link: Link) -> &mut Self {
         self.add("link", link.0)
+    }
+
+    /// Adds a chain of cables.
+    pub fn chain(&mut self, chain: Chain) -> &mut Self {
+        self.add("chain", chain.0)
     }
 
     /// Adds a scheduled stream.

@@ -1,5 +1,6 @@
 //! Puts typed settings into the tables that the checks of a network file read.
 
+use crate::process_data::BuiltIn;
 use slotbar_spec::{Mac, Nanos};
 use toml_edit::{Item, Table, Value};
 
@@ -29,6 +30,7 @@ settings! {
     &str: |text| text;
     Nanos: |time| format!("{}ns", time.0);
     Mac: |mac| mac.to_string();
+    BuiltIn: |kind| kind.feature().name();
     Value: |value| value;
 }
 
@@ -52,6 +54,10 @@ impl Settings {
     pub fn with(mut self, key: &str, setting: impl Setting) -> Self {
         self.set(key, setting);
         self
+    }
+
+    pub fn with_length(self, metres: f64) -> Self {
+        self.with("length", format!("{metres}m").as_str())
     }
 
     pub fn named(name: impl AsRef<str>) -> Self {

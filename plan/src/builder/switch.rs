@@ -1,9 +1,10 @@
 //! A `[[switch]]`.
 
 use super::settings::{Settings, list, setters};
+use crate::process_data::BuiltIn;
 use slotbar_spec::{Nanos, PortType};
 
-/// A switch or a hub. Apart from [`ports`](Self::ports), its settings are for slotbar switches.
+/// A switch or a hub. Apart from [`count`](Self::count) and [`ports`](Self::ports), its settings are for slotbar switches.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Switch(pub(super) Settings);
@@ -59,6 +60,8 @@ impl Switch {
     }
 
     setters! {
+        /// Makes it a group of so many switches, which have its name and a number from 1.
+        count(members: usize);
         /// How many ports it has. The default is 4.
         ports(count: usize);
         /// The PHY of every port, by its name in [`PortType::phys`].
@@ -67,6 +70,13 @@ impl Switch {
         fragmentation(on: bool);
         /// Builds polling in even if there is no device to poll.
         polling(on: bool);
+        /// Builds holding in even if no standard device sends it a stream.
+        holding(on: bool);
+        /// Gives it a built-in device, which has its name.
+        device(kind: BuiltIn);
+        /// How long after their last good frame that device's outputs become zero. The default is
+        /// three periods.
+        watchdog(time: Nanos);
         /// Gives each egress a second green queue.
         priorities(on: bool);
         /// The least VLAN priority that takes that queue. The default is 4.

@@ -5,6 +5,7 @@ mod flights;
 mod meetings;
 mod paths;
 mod polls;
+mod stations;
 
 use crate::error::PlanError;
 use crate::ids::NodeId;
@@ -12,7 +13,7 @@ use crate::network::{Network, Stream};
 use crate::result::{Plan, StreamPlan};
 use flights::{Checker, Flight, ensure};
 use paths::Paths;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 /// Says whether `plan` is a correct plan for `network`, and if not, what is wrong first.
 pub fn check(network: &Network, plan: &Plan) -> Result<(), PlanError> {
@@ -36,6 +37,7 @@ pub fn check(network: &Network, plan: &Plan) -> Result<(), PlanError> {
             .iter()
             .map(|node| vec![Vec::new(); node.ports.len()])
             .collect(),
+        stations: BTreeMap::new(),
         makespan: 0,
     };
     for switch in &plan.switches {
@@ -90,6 +92,8 @@ pub fn check(network: &Network, plan: &Plan) -> Result<(), PlanError> {
             }
         }
     }
+    checker.check_stations()?;
+    stations::check_instant(network, plan)?;
     for wire in &plan.wires {
         let leaves = wire.green_share > network.green_share - 1e-9
             && Some(wire.green_limit_bytes) >= network.green_bytes;
@@ -113,11 +117,15 @@ impl<'a> Checker<'a> {
             (0..self.cycle * i64::from(stream.every)).contains(&send),
             || format!("{name} is sent outside its period"),
         )?;
-        let least = self.network.margin_of(stream.from).0;
+        let least = self
+            .network
+            .margin_of(stream.from)
+            .0
+            .max(self.launch_error(stream));
         let margin = self.poll(stream, planned)?.max(least);
         let flight = Flight {
             stream,
-            from: stream.from,
+            from: self.network.launcher(stream).unwrap_or(stream.from),
             to: &stream.to,
             bytes: stream.bytes,
             send,

@@ -26,10 +26,14 @@ pub(super) fn lead(network: &Network, device: NodeId) -> Nanos {
     network.device(device).map_or(Nanos(0), |own| own.lead)
 }
 
-/// The streams and a central poller's polls, by device and then by time.
+/// The streams and a central poller's polls, by device and then by time. What an end station launches is
+/// left out, as no device has to keep its time.
 pub(super) fn sendings(network: &Network, plan: &Plan) -> Vec<Sending> {
     let mut sendings = Vec::new();
     for (index, (stream, planned)) in network.streams.iter().zip(&plan.streams).enumerate() {
+        if network.launcher(stream).is_some() {
+            continue;
+        }
         let period = plan.cycle * stream.every;
         let launch =
             |device, send: Nanos| Nanos((send - lead(network, device)).0.rem_euclid(period.0));

@@ -8,18 +8,15 @@ use super::gates::Gates;
 use super::holds;
 use super::sendings::{Sending, sendings};
 use crate::ids::NodeId;
-use crate::network::{DeviceKind, Network};
+use crate::network::{DeviceKind, Network, Stream};
 use crate::result::Plan;
 use slotbar_spec::frame::{
-    MAX_UNTAGGED_BYTES, MIN_FRAME_BYTES, OVERHEAD_BYTES, SYNC_MESSAGE_BYTES,
+    FCS_BYTES, MAX_UNTAGGED_BYTES, MIN_FRAME_BYTES, OVERHEAD_BYTES, SYNC_MESSAGE_BYTES,
 };
 
 /// The streams' socket priority. `IP_TOS` and unprivileged sockets give up to 6, and the kernel
 /// gives 7 to its own control messages, such as IGMP's.
 const PRIORITY: usize = 8;
-
-/// The kernel's length of a frame leaves out the FCS.
-const FCS_BYTES: u32 = 4;
 
 /// What an untagged frame has besides its MTU.
 const HEADER_AND_FCS_BYTES: u32 = 18;
@@ -58,6 +55,14 @@ pub fn tc_lines(
 
 fn sender(network: &Network, name: &str) -> Result<NodeId, String> {
     let node = network.nodes.iter().position(|node| node.name == name);
+    let is_launched = |stream: &Stream| {
+        network.launcher(stream).is_some() && stream.senders().any(|sender| Some(sender.0) == node)
+    };
+    if network.streams.iter().any(is_launched) {
+        return Err(format!(
+            "{name} needs no tc lines, as its switch launches its frames at their times"
+        ));
+    }
     let found = node.and_then(|node| Some((NodeId(node), network.device(NodeId(node))?.kind)));
     match found {
         None => Err(format!("no device is named \"{name}\"")),
@@ -142,6 +147,7 @@ fn entries(gates: &Gates) -> String {
 /// - The streams have queue 0, which an i210 serves first. Their etf checks the socket, so that it
 ///   drops a frame that has their priority but no launch time.
 fn commands(interface: &str, gates: &Gates) -> String {
+    // The kernel's length of a frame leaves out the FCS.
     let (overhead, shortest) = (OVERHEAD_BYTES + FCS_BYTES, OVERHEAD_BYTES + MIN_FRAME_BYTES);
     let classes = (0..16).map(|priority| if priority == PRIORITY { "1" } else { "0" });
     let map = classes.collect::<Vec<_>>().join(" ");

@@ -2,17 +2,25 @@
 
 use super::refusal::Refusal;
 use super::table::Table;
+use crate::process_data::BuiltIn;
 use crate::slotbar::{OutsideMac, Slotbar};
 use slotbar_spec::Feature;
+use slotbar_spec::end_station::MAX_WATCHDOG;
 
 /// With two queues, 802.1Q gives the upper one the priorities from this.
 const DEFAULT_HIGH_PRIORITY: u32 = 4;
 
-/// The key of each option, and then those of their settings.
-pub(super) fn keys() -> Vec<&'static str> {
-    let options = Feature::ALL[..4].iter().map(|feature| feature.name());
-    options.chain(["high_priority", "mac_defers"]).collect()
-}
+pub(super) const KEYS: [&str; 9] = [
+    "fragmentation",
+    "polling",
+    "priorities",
+    "crossbar_only",
+    "holding",
+    "device",
+    "high_priority",
+    "mac_defers",
+    "watchdog",
+];
 
 pub(super) fn read(table: &Table, slotbar: &mut Slotbar) -> Result<(), Refusal> {
     let is_on = |feature: Feature| table.flag(feature.name(), false);
@@ -22,6 +30,8 @@ pub(super) fn read(table: &Table, slotbar: &mut Slotbar) -> Result<(), Refusal> 
     };
     slotbar.fragmentation = fragmentation(table)?;
     slotbar.polling = is_on(Feature::Polling)?;
+    slotbar.holding = is_on(Feature::Holding)?;
+    built_in(table, slotbar)?;
     if is_on(Feature::Priorities)? {
         let least = table.count("high_priority", 0..=7, DEFAULT_HIGH_PRIORITY)?;
         slotbar.high_priority = Some(least as u8);
@@ -42,11 +52,35 @@ pub(super) fn read(table: &Table, slotbar: &mut Slotbar) -> Result<(), Refusal> 
             )?;
         }
     }
+    for (key, wanted) in [
+        ("holding", slotbar.holding),
+        ("device", slotbar.device.is_some()),
+    ] {
+        if wanted {
+            table.forbid(
+                key,
+                "needs an end station, which a crossbar-only switch cannot have",
+            )?;
+        }
+    }
     slotbar.fragmentation = Some(false);
     slotbar.outside = Some(match table.flag("mac_defers", true)? {
         true => OutsideMac::Defers,
         false => OutsideMac::Ignores,
     });
+    Ok(())
+}
+
+fn built_in(table: &Table, slotbar: &mut Slotbar) -> Result<(), Refusal> {
+    let Some(written) = table.get("device") else {
+        return table.forbid("watchdog", "is for a switch with a built-in \"device\"");
+    };
+    slotbar.device = Some(match written.keyword(&["pins", "bus"])? {
+        "pins" => BuiltIn::Pins,
+        _ => BuiltIn::Bus,
+    });
+    let watchdog = table.timeout("watchdog", MAX_WATCHDOG)?;
+    slotbar.watchdog_ns = watchdog.and_then(|time| time.0.try_into().ok());
     Ok(())
 }
 

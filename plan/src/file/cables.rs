@@ -1,4 +1,4 @@
-//! Reads the cables, and refuses a loop.
+//! Reads the cables of links and chains, and refuses a loop.
 
 use super::names::Names;
 use super::refusal::Refusal;
@@ -12,6 +12,18 @@ const LONGEST_METRES: f64 = 100_000.0;
 
 /// On a longer half-duplex cable, two frames could pass each other without meeting at either end.
 const LONGEST_HALF_DUPLEX_METRES: f64 = 1000.0;
+
+/// The help for a device with two cables.
+const LINE_OF_DEVICES: &str =
+    "a device has one cable. One with two ports is a switch with a built-in device, \
+and a row of them is written like this:
+[[switch]]
+name = \"drive\"
+count = 3
+ports = 2
+device = \"pins\"
+[[chain]]
+through = [\"plc\", \"drive\"]";
 
 /// Which nodes are joined by cables.
 pub(super) struct Islands {
@@ -52,33 +64,115 @@ pub(super) fn read(top: &Table, names: &Names, network: &mut Network) -> Result<
             return Err(written.refuse("a cable has two ends", format!("write ends = {example}")));
         };
         let ends = [end(a, names, network)?, end(b, names, network)?];
-        if islands.joined(ends[0].node, ends[1].node) {
-            let cause = format!("these cables form a loop: {}", loop_names(ends, network));
-            return Err(written.refuse(cause, "remove one of them; the network must be a tree"));
-        }
-        islands.join(ends[0].node, ends[1].node);
-
-        let roles = ends.map(|end| &network.node(end.node).role);
-        let half_duplex = table.choice("duplex", &["full", "half"])? == "half"
-            || roles.iter().any(|role| matches!(role, Role::Hub(_)));
-        if half_duplex && roles.iter().any(|role| matches!(role, Role::Slotbar(_))) {
-            let [a, b] = ends.map(|end| network.end_name(end));
-            network.warnings.push(format!(
-                "the cable {a} - {b} is half duplex, but a slotbar port is full duplex: streams are \
-                 planned apart on it, and best-effort frames can still collide with them"
-            ));
-        }
-        let delay = delay(&table, half_duplex)?;
-        for end in ends {
-            network.nodes[end.node.0].ports[end.port] = Some(network.links.len());
-        }
-        network.links.push(Link {
-            ends,
-            delay,
-            half_duplex,
-        });
+        lay(ends, &table, &written, &mut islands, network)?;
+    }
+    for table in top.tables("chain", &["through", "length", "ring"])? {
+        chain(&table, names, &mut islands, network)?;
     }
     Ok(islands)
+}
+
+/// Adds a cable of `table` between two free ends, which `written` names.
+fn lay(
+    ends: [End; 2],
+    table: &Table,
+    written: &Value,
+    islands: &mut Islands,
+    network: &mut Network,
+) -> Result<(), Refusal> {
+    if islands.joined(ends[0].node, ends[1].node) {
+        let cause = format!("these cables form a loop: {}", loop_names(ends, network));
+        return Err(written.refuse(cause, "remove one of them; the network must be a tree"));
+    }
+    islands.join(ends[0].node, ends[1].node);
+
+    let roles = ends.map(|end| &network.node(end.node).role);
+    let half_duplex = table.choice("duplex", &["full", "half"])? == "half"
+        || roles.iter().any(|role| matches!(role, Role::Hub(_)));
+    if half_duplex && roles.iter().any(|role| matches!(role, Role::Slotbar(_))) {
+        let [a, b] = ends.map(|end| network.end_name(end));
+        network.warnings.push(format!(
+            "the cable {a} - {b} is half duplex, but a slotbar port is full duplex: streams are \
+             planned apart on it, and best-effort frames can still collide with them"
+        ));
+    }
+    let delay = delay(table, half_duplex)?;
+    for end in ends {
+        network.nodes[end.node.0].ports[end.port] = Some(network.links.len());
+    }
+    network.links.push(Link {
+        ends,
+        delay,
+        half_duplex,
+    });
+    Ok(())
+}
+
+/// Cables each node of a `[[chain]]` to the next.
+fn chain(
+    table: &Table,
+    names: &Names,
+    islands: &mut Islands,
+    network: &mut Network,
+) -> Result<(), Refusal> {
+    let example = "[\"plc\", \"drive\"]";
+    let written = table.require("through", example)?;
+    let (mut last, laid) = (None, network.links.len());
+    for item in written.list() {
+        for node in names.members(&item)? {
+            if let Some(last) = last.replace(node) {
+                let ends = [
+                    lowest_free(last, &item, network)?,
+                    lowest_free(node, &item, network)?,
+                ];
+                lay(ends, table, &item, islands, network)?;
+            }
+        }
+    }
+    if network.links.len() == laid {
+        let cause = "a chain runs through two or more switches and devices";
+        return Err(written.refuse(cause, format!("write through = {example}")));
+    }
+    if table.flag("ring", false)? {
+        return Err(table.require("ring", "")?.refuse(
+            "these cables form a loop: the chain, and a cable from its last switch to its first",
+            "remove \"ring\"; the network must be a tree",
+        ));
+    }
+    Ok(())
+}
+
+fn lowest_free(node: NodeId, written: &Value, network: &Network) -> Result<End, Refusal> {
+    match network.node(node).ports.iter().position(Option::is_none) {
+        Some(port) => Ok(End { node, port }),
+        None if network.device(node).is_some() => {
+            Err(second_cable(End { node, port: 0 }, written, network))
+        }
+        None => {
+            let cause = format!(
+                "{} has no free port for this chain",
+                network.node(node).name
+            );
+            Err(written.refuse(cause, free_port(node, network)))
+        }
+    }
+}
+
+/// Refuses another cable at an end that has one.
+fn second_cable(end: End, written: &Value, network: &Network) -> Refusal {
+    let name = network.end_name(end);
+    let other = network.partner(end).map(|far| network.end_name(far));
+    let help = match network.device(end.node) {
+        Some(_) => LINE_OF_DEVICES.into(),
+        None => free_port(end.node, network),
+    };
+    written.refuse(
+        format!(
+            "{name} already has a cable, to {}",
+            other.unwrap_or_default()
+        ),
+        help,
+    )
 }
 
 fn delay(table: &Table, half_duplex: bool) -> Result<Nanos, Refusal> {
@@ -120,7 +214,7 @@ pub(super) fn any_end(
 ) -> Result<End, Refusal> {
     // A name may itself hold a colon, so the whole text is tried first.
     let (name, port) = match text.rsplit_once(':') {
-        Some((name, port)) if names.get(text).is_none() => (name.trim(), Some(port.trim())),
+        Some((name, port)) if !names.has(text) => (name.trim(), Some(port.trim())),
         _ => (text, None),
     };
     let node = names.find(name, written)?;
@@ -128,6 +222,12 @@ pub(super) fn any_end(
     let cause = match port.map(str::parse::<usize>) {
         None if network.device(node).is_some() => return Ok(End { node, port: 0 }),
         Some(Ok(port)) if port < ports.len() => return Ok(End { node, port }),
+        Some(Ok(_)) if network.device(node).is_some() && ports[0].is_some() => {
+            return Err(written.refuse(
+                format!("there is no port \"{text}\": {name} is a device"),
+                LINE_OF_DEVICES,
+            ));
+        }
         None => format!("this end names no port of {name}"),
         Some(_) => format!(
             "there is no port \"{text}\": {name} has ports 0 to {}",
@@ -140,15 +240,13 @@ pub(super) fn any_end(
 /// An end that has no cable yet.
 fn end(written: &Value, names: &Names, network: &Network) -> Result<End, Refusal> {
     let text = written.text("[\"plc\", \"sw1:0\"]")?;
-    let End { node, port } = any_end(text, written, names, network, |node| {
+    let end = any_end(text, written, names, network, |node| {
         free_port(node, network)
     })?;
-    let (ports, free) = (&network.node(node).ports, free_port(node, network));
-    if let Some(link) = ports[port] {
-        let other = network.end_name(network.links[link].far_end(node));
-        return Err(written.refuse(format!("{text} already has a cable, to {other}"), free));
+    match network.partner(end) {
+        Some(_) => Err(second_cable(end, written, network)),
+        None => Ok(end),
     }
-    Ok(End { node, port })
 }
 
 /// The cables of the loop that a cable between `ends` would close.

@@ -8,7 +8,8 @@ use crate::ids::NodeId;
 use crate::network::Network;
 use std::collections::HashSet;
 
-/// The devices of a network whose cables have been read.
+/// The devices of a network whose cables have been read. Wherever `has_data` is false, the frames
+/// carry no process data, so that built-in devices have no part in them.
 pub(super) struct Endpoints<'a> {
     pub names: &'a Names,
     pub islands: &'a Islands,
@@ -16,17 +17,54 @@ pub(super) struct Endpoints<'a> {
 }
 
 impl Endpoints<'_> {
+    /// Checks that `node`, which `written` names, can send and receive.
+    fn endpoint(&self, node: NodeId, written: &Value, has_data: bool) -> Result<NodeId, Refusal> {
+        let (network, name) = (self.network, &self.network.node(node).name);
+        let (cause, help) = match (network.device(node), network.built_in(node)) {
+            (Some(_), _) if network.node(node).ports[0].is_some() => return Ok(node),
+            (Some(_), _) => (format!("{name} has no cable"), "add a link to it"),
+            (None, Some(_)) if has_data => return Ok(node),
+            (None, Some(_)) => (
+                format!("{name} is a built-in device, which sends and takes only process data"),
+                "use a stream with \"data\", or name a device that has a cable",
+            ),
+            (None, None) => (
+                format!("{name} is a switch, and frames run between devices"),
+                match network.slotbar(node) {
+                    Some(_) if has_data => {
+                        "name a device, or give this switch device = \"pins\" or \"bus\""
+                    }
+                    _ => "name a device",
+                },
+            ),
+        };
+        Err(written.refuse(cause, help))
+    }
+
+    /// One device that has a cable.
     pub fn device(&self, written: &Value) -> Result<NodeId, Refusal> {
-        let name = written.text("\"drive1\"")?;
-        let node = self.names.find(name, written)?;
-        if self.network.device(node).is_none() {
-            let cause = format!("{name} is a switch, and frames run between devices");
-            return Err(written.refuse(cause, "name a device"));
+        let node = self.names.find(written.text("\"drive1\"")?, written)?;
+        self.endpoint(node, written, false)
+    }
+
+    /// The devices of a list, each of which passes `check`. A refusal calls each a `role`.
+    fn listed(
+        &self,
+        written: &Value,
+        (role, has_data): (&str, bool),
+        check: impl Fn(NodeId, &Value) -> Result<NodeId, Refusal>,
+    ) -> Result<Vec<NodeId>, Refusal> {
+        let (mut nodes, mut taken) = (Vec::new(), HashSet::new());
+        for item in written.list() {
+            for node in self.names.members(&item)? {
+                nodes.push(check(self.endpoint(node, &item, has_data)?, &item)?);
+                if !taken.insert(node) {
+                    let help = format!("name {} only once", self.network.node(node).name);
+                    return Err(item.refuse(format!("this {role} is named twice"), help));
+                }
+            }
         }
-        if self.network.node(node).ports[0].is_none() {
-            return Err(written.refuse(format!("{name} has no cable"), "add a link to it"));
-        }
-        Ok(node)
+        Ok(nodes)
     }
 
     /// Checks that `to`, which `written` names, can receive from `from`.
@@ -42,10 +80,10 @@ impl Endpoints<'_> {
         Ok(to)
     }
 
-    /// Whether `written` is the word "all", which a device of that name takes over.
+    /// Whether `written` is the word "all", which a device or a group of that name takes over.
     fn is_all(&self, written: &Value) -> bool {
         let text = written.text("").unwrap_or_default();
-        !written.is_list() && text.eq_ignore_ascii_case("all") && self.names.get(text).is_none()
+        !written.is_list() && text.eq_ignore_ascii_case("all") && !self.names.has(text)
     }
 
     /// The device under "to", unless that is "all" or is left out.
@@ -60,25 +98,42 @@ impl Endpoints<'_> {
             .transpose()
     }
 
-    pub fn listeners(&self, from: NodeId, written: &Value) -> Result<Vec<NodeId>, Refusal> {
-        let (mut listeners, mut taken) = (Vec::new(), HashSet::new());
-        if self.is_all(written) {
-            for node in (0..self.network.nodes.len()).map(NodeId) {
-                if node != from && self.network.device(node).is_some() {
-                    listeners.push(self.receiver(from, node, written)?);
-                }
-            }
-        } else {
-            for item in written.list() {
-                let node = self.receiver(from, self.device(&item)?, &item)?;
-                if !taken.insert(node) {
-                    return Err(item.refuse("this listener is named twice", "remove one"));
-                }
-                listeners.push(node);
-            }
+    /// One or more.
+    pub fn senders(&self, written: &Value, has_data: bool) -> Result<Vec<NodeId>, Refusal> {
+        let senders = self.listed(written, ("sender", has_data), |node, _| Ok(node))?;
+        if senders.is_empty() {
+            return Err(written.refuse("this list has no sender", "name a device"));
         }
-        if listeners.is_empty() {
+        Ok(senders)
+    }
+
+    /// One or more, which all of `senders` can reach.
+    pub fn listeners(
+        &self,
+        senders: &[NodeId],
+        written: &Value,
+        has_data: bool,
+    ) -> Result<Vec<NodeId>, Refusal> {
+        let (network, sending) = (self.network, HashSet::<_>::from_iter(senders));
+        let check = |node: NodeId, item: &Value| {
+            let from = sending.get(&node).map_or(senders[0], |&&own| own);
+            self.receiver(from, node, item)
+        };
+        let listeners = if self.is_all(written) {
+            let listens = |&node: &NodeId| {
+                network.device(node).is_some() || (has_data && network.built_in(node).is_some())
+            };
+            let all = (0..network.nodes.len()).map(NodeId).filter(listens);
+            let others = all.filter(|node| !sending.contains(node));
+            others.map(|node| check(node, written)).collect()
+        } else {
+            self.listed(written, ("listener", has_data), check)
+        }?;
+        let Some(&first) = listeners.first() else {
             return Err(written.refuse("this stream has no listener", "name another device"));
+        };
+        for &sender in senders {
+            self.receiver(sender, first, written)?;
         }
         Ok(listeners)
     }

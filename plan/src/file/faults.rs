@@ -115,7 +115,9 @@ fn fault(table: &Table, endpoints: &Endpoints, streams: &StreamNames) -> Result<
             format!("add {}", keys.join(" or ")),
         ));
     }
-    let stream = table.get("stream").map(|written| streams.find(&written));
+    let stream = table
+        .get("stream")
+        .map(|written| streams.find(&written, &endpoints.network.streams));
     let entry = Entry {
         table,
         endpoints,
@@ -123,6 +125,18 @@ fn fault(table: &Table, endpoints: &Endpoints, streams: &StreamNames) -> Result<
     };
     if entry.stream.is_some() || table.get("port").is_some() {
         table.forbid("from", "says again where this fault strikes")?;
+    }
+    if let Some(stream) = entry.stream.map(|index| &endpoints.network.streams[index])
+        && endpoints.network.holder(stream).is_some()
+        && ["early", "late", "stray"].contains(&name)
+    {
+        return Err(kind.refuse(
+            format!(
+                "{} is held by its switch, so its sender has no time to keep",
+                stream.name
+            ),
+            "name the stream of an IRT or a polled device",
+        ));
     }
     let effect = entry.effect(name)?;
     let per_frame = matches!(effect, Effect::Port(..)) && entry.stream.is_some();
@@ -231,10 +245,17 @@ impl Entry<'_> {
     }
 
     fn sender(&self) -> Result<NodeId, Refusal> {
-        self.stream.map_or_else(
-            || self.device("from"),
-            |index| Ok(self.endpoints.network.streams[index].from),
-        )
+        let network = self.endpoints.network;
+        let Some(stream) = self.stream.map(|index| &network.streams[index]) else {
+            return self.device("from");
+        };
+        if network.built_in(stream.from).is_some() {
+            return Err(self.table.require("stream", "")?.refuse(
+                format!("{} starts inside a switch, where no fault can strike", stream.name),
+                "choose a fault of a wire or a port, and say where it strikes, as in port = \"sw1:0\"",
+            ));
+        }
+        Ok(stream.from)
     }
 
     fn receiver(&self) -> Result<Option<NodeId>, Refusal> {

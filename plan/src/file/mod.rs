@@ -7,9 +7,13 @@
 mod build_options;
 mod cables;
 mod cycle;
+mod end_stations;
 mod endpoints;
 mod faults;
+mod frames;
 mod grandmaster;
+mod holders;
+mod labels;
 mod names;
 mod nodes;
 mod order;
@@ -21,6 +25,7 @@ mod streams;
 mod table;
 mod text;
 mod traffic;
+mod trunks;
 
 pub use refusal::FileError;
 pub(crate) use refusal::Refusal;
@@ -37,7 +42,9 @@ const FORMAT: i64 = 1;
 
 const DEFAULT_MARGIN: Nanos = Nanos(250);
 
-const TABLES: [&str; 6] = ["switch", "device", "link", "stream", "traffic", "fault"];
+const TABLES: [&str; 7] = [
+    "switch", "device", "link", "chain", "stream", "traffic", "fault",
+];
 
 pub(crate) fn read_text(path: &Path) -> Result<String, FileError> {
     text::read(path).map_err(FileError)

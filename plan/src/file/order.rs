@@ -1,19 +1,23 @@
 //! Reads which streams must follow which, and refuses a circle.
 
+use super::labels::Origin;
 use super::names::StreamNames;
 use super::refusal::Refusal;
-use super::table::Table;
+use crate::limits::MAX_HOPS;
 use crate::network::Stream;
 use slotbar_spec::Nanos;
 
 pub(super) fn read(
-    tables: &[Table],
+    origins: &[Origin],
     names: &StreamNames,
     streams: &mut [Stream],
 ) -> Result<(), Refusal> {
-    for (index, table) in tables.iter().enumerate() {
+    let mut waits = 0;
+    for &Origin { table, index, .. } in origins {
         for written in table.get("after").iter().flat_map(|written| written.list()) {
-            let leader = names.find(&written)?;
+            // The streams of one table have one period.
+            let leaders = names.members(&written)?;
+            let leader = leaders.start;
             let name = &streams[leader].name;
             let (own, every) = (streams[index].every, streams[leader].every);
             if !own.is_multiple_of(every) {
@@ -30,7 +34,13 @@ pub(super) fn read(
                     format!("give it {fitting}, or a multiple of that"),
                 ));
             }
-            streams[index].after.push(leader);
+            waits += leaders.len();
+            if waits > MAX_HOPS {
+                return Err(
+                    table.too_many("pairs of streams of which one follows the other", MAX_HOPS)
+                );
+            }
+            streams[index].after.extend(leaders);
         }
     }
     let Some(circle) = circle(streams) else {
@@ -44,9 +54,7 @@ pub(super) fn read(
         "these streams wait for one another: {}",
         names.join(" after ")
     );
-    Err(tables[circle[0]]
-        .require("after", "")?
-        .refuse(cause, "remove one \"after\""))
+    Err(origins[circle[0]].refuse("after", cause, "remove one \"after\""))
 }
 
 /// Streams of which each follows the next, with the first again at the end.

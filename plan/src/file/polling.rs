@@ -1,5 +1,6 @@
 //! Reads how polled devices answer, and finds who polls each.
 
+use super::labels::Origin;
 use super::names::Names;
 use super::refusal::Refusal;
 use super::table::Table;
@@ -78,10 +79,10 @@ fn within_reach(network: &Network, device: NodeId) -> HashSet<NodeId> {
     reached
 }
 
-/// Says of each stream of a polled device who asks for it. `tables` are those of the streams.
+/// Says of each stream of a polled device who asks for it. `origins` are those of the streams.
 pub(super) fn read(
     top: &Table,
-    tables: &[Table],
+    origins: &[Origin],
     names: &Names,
     network: &mut Network,
 ) -> Result<(), Refusal> {
@@ -90,7 +91,7 @@ pub(super) fn read(
         .map(|poller| within_reach(network, poller))
         .unwrap_or_default();
     let mut numbered = HashMap::new();
-    for (index, table) in tables.iter().enumerate() {
+    for origin @ &Origin { table, index, .. } in origins {
         let from = End {
             node: network.streams[index].from,
             port: 0,
@@ -99,7 +100,12 @@ pub(super) fn read(
             .device(from.node)
             .filter(|device| device.kind == DeviceKind::Polled)
         else {
-            table.forbid("number", "is for the stream of a polled device")?;
+            if network.streams[index].data.is_none() {
+                table.forbid(
+                    "number",
+                    "is for the stream of a polled device, or one with \"data\"",
+                )?;
+            }
             continue;
         };
         let (name, sender) = (&network.node(from.node).name, table.require("from", "")?);
@@ -127,7 +133,7 @@ pub(super) fn read(
                 format!("make its response at least {gap} more than its response_jitter"),
             ));
         }
-        let number = table.count("number", 0..=u16::MAX.into(), index as u32 + 1)? as u16;
+        let number = origin.stated_number()?.unwrap_or((index + 1) as u16);
         if let Some(other) = numbered.insert((from.node, number), index) {
             return Err(table.get("number").unwrap_or(sender).refuse(
                 format!(

@@ -2,15 +2,18 @@
 
 use super::cables::Islands;
 use super::endpoints::Endpoints;
+use super::frames::{self, Frame};
+use super::labels::Origin;
 use super::names::{Names, StreamNames};
 use super::periods::{self, MAX_HYPERPERIOD_CYCLES};
 use super::refusal::Refusal;
-use super::table::{Table, Value};
-use super::{order, polling};
+use super::table::Table;
+use super::{end_stations, holders, order, polling};
+use crate::ids::NodeId;
 use crate::limits::{MAX_HOPS, MAX_STREAMS};
-use crate::network::{DeviceKind, Network, Stream};
-use slotbar_spec::Mac;
-use slotbar_spec::frame::{MAX_FRAME_BYTES, MIN_FRAME_BYTES};
+use crate::network::{Network, Stream};
+use crate::process_data::ProcessData;
+use std::collections::{HashMap, HashSet};
 
 pub(super) fn read(
     top: &Table,
@@ -19,7 +22,8 @@ pub(super) fn read(
     network: &mut Network,
 ) -> Result<StreamNames, Refusal> {
     let keys = [
-        "name", "from", "to", "bytes", "every", "period", "address", "deadline", "after", "number",
+        "name", "from", "to", "bytes", "data", "scatter", "each", "every", "period", "address",
+        "deadline", "after", "number",
     ];
     let tables = top.tables("stream", &keys)?;
     if let Some(table) = tables.get(MAX_STREAMS) {
@@ -33,15 +37,52 @@ pub(super) fn read(
         islands,
         network,
     };
+    let (mut streams, mut origins, mut stream_names) =
+        expand(&endpoints, &tables, &HashSet::new())?;
+    let alone = holders::overloaded(network, &streams);
+    if !alone.is_empty() {
+        (streams, origins, stream_names) = expand(&endpoints, &tables, &alone)?;
+    }
+    check_numbers(&origins, &streams)?;
+    order::read(&origins, &stream_names, &mut streams)?;
+    network.streams = streams;
+    polling::read(top, &origins, names, network)?;
+    let warnings = end_stations::check(&origins, network)?;
+    network.warnings.extend(warnings);
+    Ok(stream_names)
+}
+
+/// The streams that `tables` give, if the senders in `alone` share no frame.
+fn expand<'a>(
+    endpoints: &Endpoints,
+    tables: &'a [Table<'a>],
+    alone: &HashSet<NodeId>,
+) -> Result<(Vec<Stream>, Vec<Origin<'a>>, StreamNames), Refusal> {
     let (mut streams, mut stream_names) = (Vec::new(), StreamNames::default());
-    let (mut listeners, mut hyperperiod) = (0, 1);
-    for table in &tables {
-        let stream = stream(&endpoints, table)?;
-        listeners += stream.to.len();
+    let (mut origins, mut listeners, mut hyperperiod) = (Vec::new(), 0, 1);
+    for table in tables {
+        let (name, first) = (table.require("name", "\"setpoints\"")?, streams.len());
+        for (part, frame) in frames::read(endpoints, table, alone)?
+            .into_iter()
+            .enumerate()
+        {
+            let origin = Origin {
+                table,
+                part,
+                index: streams.len(),
+            };
+            listeners += frame.to.len();
+            streams.push(stream(endpoints, origin, name.name()?, frame)?);
+            origins.push(origin);
+        }
+        if streams.len() > MAX_STREAMS {
+            return Err(table.too_many("streams", MAX_STREAMS));
+        }
         if listeners > MAX_HOPS {
             return Err(table.too_many("listeners of all streams together", MAX_HOPS));
         }
-        stream_names.add(&table.require("name", "")?)?;
+        stream_names.add(&name, &streams, first)?;
+        let stream = &streams[first];
         hyperperiod = num_integer::lcm(hyperperiod, u64::from(stream.every));
         if hyperperiod > MAX_HYPERPERIOD_CYCLES.into() {
             let key = stream.period.map_or("every", |_| "period");
@@ -53,60 +94,65 @@ pub(super) fn read(
                 "choose periods that divide one another, such as powers of two",
             ));
         }
-        streams.push(stream);
     }
-    order::read(&tables, &stream_names, &mut streams)?;
-    network.streams = streams;
-    polling::read(top, &tables, names, network)?;
-    Ok(stream_names)
+    Ok((streams, origins, stream_names))
 }
 
-fn destination(written: &Value) -> Result<Mac, Refusal> {
-    match written.mac()? {
-        reserved @ Mac([0x01, 0x80, 0xC2, 0, 0, 0..16]) => Err(written.refuse(
-            format!("{reserved} is a link-local address, and no window takes a frame for one"),
-            "choose another, such as the group address \"03:00:00:00:00:01\"",
-        )),
-        address => Ok(address),
-    }
-}
-
-fn stream(endpoints: &Endpoints, table: &Table) -> Result<Stream, Refusal> {
-    let name = table.require("name", "\"setpoints\"")?.name()?.to_owned();
-    let sender = table.require("from", "\"plc\"")?;
-    let from = endpoints.device(&sender)?;
-    if endpoints.network.device(from).map(|device| device.kind) == Some(DeviceKind::Standard) {
-        return Err(sender.refuse(
-            format!(
-                "{} is a standard device, which knows no schedule",
-                endpoints.network.node(from).name
-            ),
-            "give it kind = \"irt\" or \"polled\", or send its frames as traffic",
-        ));
-    }
-    let to = endpoints.listeners(from, &table.require("to", "\"drive1\"")?)?;
-    let address = match (table.get("address"), &to[..]) {
-        (Some(written), _) => Some(destination(&written)?),
-        (None, [lone]) if endpoints.names.stated.contains(lone) => {
-            endpoints.network.device(*lone).map(|device| device.mac)
+/// Refuses two streams with data that have one number.
+fn check_numbers(origins: &[Origin], streams: &[Stream]) -> Result<(), Refusal> {
+    let mut taken = HashMap::new();
+    for (origin, stream) in origins.iter().zip(streams) {
+        if let Some(ProcessData { number, .. }) = stream.data
+            && let Some(other) = taken.insert(number, &stream.name)
+        {
+            let cause = format!(
+                "the streams \"{other}\" and \"{}\" both have the number {number}",
+                stream.name
+            );
+            let help =
+                "give each its own \"number\"; the default is a stream's place among all, from 1";
+            return Err(origin.refuse("number", cause, help));
         }
-        (None, _) => None,
-    };
-    let (every, period) = periods::read(table, endpoints.network.cycle)?;
-    Ok(Stream {
-        name,
-        from,
-        to,
-        bytes: table.count("bytes", MIN_FRAME_BYTES..=MAX_FRAME_BYTES, MIN_FRAME_BYTES)?,
+    }
+    Ok(())
+}
+
+/// The stream of one of the frames of the table that is called `group`.
+fn stream(
+    endpoints: &Endpoints,
+    origin: Origin,
+    group: &str,
+    frame: Frame,
+) -> Result<Stream, Refusal> {
+    let (network, table) = (endpoints.network, origin.table);
+    let (every, period) = periods::read(table, network.cycle)?;
+    let data = frame.fields.map(|(sharing, fields)| {
+        Ok(ProcessData {
+            group: group.into(),
+            number: origin.number()?,
+            sharing,
+            fields,
+        })
+    });
+    let mut stream = Stream {
+        name: match frame.namesake {
+            Some(device) => format!("{group}.{}", network.node(device).name),
+            None => group.into(),
+        },
+        from: frame.from,
+        to: frame.to,
+        bytes: frame.bytes,
         every,
         period,
-        address,
+        address: None,
         deadline: table
             .get("deadline")
             .map(|value| value.time())
             .transpose()?,
         after: Vec::new(),
         polled: None,
-        data: None,
-    })
+        data: data.transpose()?,
+    };
+    stream.address = origin.address(endpoints, &stream)?;
+    Ok(stream)
 }

@@ -286,6 +286,18 @@ impl Table<'_> {
         self.get(key).map_or(Ok(default), |value| value.boolean())
     }
 
+    /// The time under `key`, which is above 0 and at most `longest`.
+    pub fn timeout(&self, key: &'static str, longest: Nanos) -> Result<Option<Nanos>, Refusal> {
+        let time = self.get(key).map(|written| match written.time()? {
+            time if time > Nanos(0) && time <= longest => Ok(time),
+            time => Err(written.refuse(
+                format!("\"{key}\" cannot be {time}"),
+                format!("choose a time above 0, up to {longest}"),
+            )),
+        });
+        time.transpose()
+    }
+
     /// The whole number under `key`, or else `default`.
     pub fn count(
         &self,

@@ -2,7 +2,7 @@
 
 use super::endpoints::Endpoints;
 use super::refusal::Refusal;
-use super::table::Table;
+use super::table::{Table, Value};
 use crate::ids::NodeId;
 use crate::network::{Traffic, TrafficSource};
 use slotbar_spec::frame::{MAX_GREEN_BYTES, MIN_FRAME_BYTES};
@@ -21,21 +21,30 @@ pub(super) fn read(
     let polled = streams.filter(|stream| stream.polled.is_some());
     let answering: HashSet<_> = polled.map(|stream| stream.from).collect();
     let keys = ["from", "to", "load", "bytes", "pcap", "priority"];
-    top.tables("traffic", &keys)?
-        .iter()
-        .map(|table| traffic(endpoints, table, folder, &answering))
-        .collect()
+    let mut all = Vec::new();
+    for table in top.tables("traffic", &keys)? {
+        let sender = table.require("from", "\"laptop\"")?;
+        for from in endpoints.senders(&sender, false)? {
+            all.push(traffic(
+                endpoints,
+                &table,
+                (from, &sender),
+                folder,
+                &answering,
+            )?);
+        }
+    }
+    Ok(all)
 }
 
-/// `answering` are the polled devices that have streams.
+/// The frames of one of the devices that `sender` names. `answering` are the polled devices that have streams.
 fn traffic(
     endpoints: &Endpoints,
     table: &Table,
+    (from, sender): (NodeId, &Value),
     folder: &Path,
     answering: &HashSet<NodeId>,
 ) -> Result<Traffic, Refusal> {
-    let sender = table.require("from", "\"laptop\"")?;
-    let from = endpoints.device(&sender)?;
     if answering.contains(&from) {
         return Err(sender.refuse(
             format!(

@@ -3,14 +3,17 @@
 use super::clocks::{self, Follower};
 use super::problem::Problem;
 use super::solver::Solution;
-use super::{fragments, gaps, keep, wires};
+use super::{fragments, gaps, keep, process, wires};
 use crate::ids::NodeId;
 use crate::network::Network;
+use crate::process_data::BuiltIn;
 use crate::result::{PollPlan, PortPlan, Reservation, StreamPlan, SwitchPlan, Window, WirePlan};
+use slotbar_spec::end_station::INTERNAL_PORT;
 use slotbar_spec::frame::{
     BYTE_NS, MAX_FRAME_BYTES, MAX_GREEN_BYTES, MIN_FRAME_BYTES, SYNC_MESSAGE_BYTES,
 };
 use slotbar_spec::{Feature, Nanos, Range};
+use std::sync::Arc;
 
 /// The most latency and jitter of IAONA's classes 1 to 4.
 const IAONA_NS: [(i64, i64); 4] = [
@@ -19,6 +22,14 @@ const IAONA_NS: [(i64, i64); 4] = [
     (5_000_000, 400_000),
     (1_000_000, 1000),
 ];
+
+/// What a stream's plan takes from its [route](super::route::Route).
+pub(super) struct Way {
+    pub latency: Range,
+    pub margin: Nanos,
+    pub poll: Option<Nanos>,
+    pub path: Vec<Arc<str>>,
+}
 
 pub(super) struct Assembler<'a> {
     network: &'a Network,
@@ -43,47 +54,61 @@ impl<'a> Assembler<'a> {
         assembler
     }
 
-    /// `polls` has the time of each stream's poll, from its send time.
-    pub fn streams(&self, latencies: &[Range], polls: &[Option<Nanos>]) -> Vec<StreamPlan> {
-        let streams = self
-            .network
-            .streams
-            .iter()
-            .enumerate()
-            .map(|(index, stream)| {
-                let (send, latency) = (self.solution.sends[index], latencies[index]);
-                let reservations = self.problem.jobs[index]
-                    .holds
-                    .iter()
-                    .map(|hold| Reservation {
-                        end: wires::end(self.network, hold.wire),
-                        from: Nanos(send + hold.from),
-                        until: Nanos(send + hold.until),
-                    });
-                let jitter = latency.max - latency.min;
-                StreamPlan {
-                    name: stream.name.clone(),
-                    fingerprint: keep::fingerprint(self.network, stream),
-                    send: Nanos(send),
-                    latency: latency.max,
-                    latency_min: latency.min,
-                    jitter,
-                    iaona_class: IAONA_NS
-                        .iter()
-                        .filter(|class| latency.max.0 <= class.0 && jitter.0 <= class.1)
-                        .count() as u8,
-                    poll: stream
-                        .polled
-                        .zip(polls[index])
-                        .map(|(polled, offset)| PollPlan {
-                            by: self.network.end_name(polled.by),
-                            number: polled.number,
-                            send: Nanos(send) + offset,
-                        }),
-                    reservations: reservations.collect(),
-                }
-            });
-        streams.collect()
+    /// `ways` has that of each stream.
+    pub fn streams(&self, ways: Vec<Way>) -> Vec<StreamPlan> {
+        let ways = ways.into_iter().enumerate();
+        ways.map(|(index, way)| self.stream(index, way)).collect()
+    }
+
+    fn stream(&self, index: usize, way: Way) -> StreamPlan {
+        let (network, stream) = (self.network, &self.network.streams[index]);
+        let (send, latency) = (self.solution.sends[index], way.latency);
+        let holds = &self.problem.jobs[index].holds;
+        let mut reservations = Vec::with_capacity(holds.len());
+        let on_cables = holds.iter().filter(|hold| hold.wire < self.problem.cabled);
+        reservations.extend(on_cables.map(|hold| Reservation {
+            end: wires::end(network, hold.wire),
+            from: Nanos(send + hold.from),
+            until: Nanos(send + hold.until),
+        }));
+        let jitter = latency.max - latency.min;
+        let in_header = stream.data.as_ref().map(|data| data.number);
+        StreamPlan {
+            name: stream.name.clone(),
+            fingerprint: keep::fingerprint(network, stream),
+            number: in_header.or(stream.polled.map(|polled| polled.number)),
+            address: network.own_destination(stream),
+            bytes: stream.bytes,
+            margin: way.margin,
+            send: Nanos(send),
+            latency: latency.max,
+            latency_min: latency.min,
+            jitter,
+            iaona_class: IAONA_NS
+                .iter()
+                .filter(|class| latency.max.0 <= class.0 && jitter.0 <= class.1)
+                .count() as u8,
+            poll: stream
+                .polled
+                .zip(way.poll)
+                .map(|(polled, offset)| PollPlan {
+                    by: network.end_name(polled.by),
+                    number: polled.number,
+                    send: Nanos(send) + offset,
+                }),
+            held: process::held(
+                network,
+                stream,
+                Nanos(self.solution.cycle),
+                way.margin,
+                latency.max,
+            ),
+            input_latency: None,
+            output_latency: None,
+            fields: process::fields(network, stream),
+            paths: vec![way.path],
+            reservations,
+        }
     }
 
     /// What is left of a wire, or of a port with no cable. It has no table entries and carries no time yet.
@@ -125,7 +150,7 @@ impl<'a> Assembler<'a> {
     }
 
     pub fn wires(&self) -> Vec<WirePlan> {
-        let plans = self.problem.used_wires().map(|wire| {
+        let plans = self.problem.used_cables().map(|wire| {
             let PortPlan {
                 green_share,
                 green_limit_bytes,
@@ -190,7 +215,7 @@ impl<'a> Assembler<'a> {
                 })
                 .collect();
             for window in &windows {
-                for &port in &window.egress {
+                for &port in window.egress.iter().filter(|&&port| port != INTERNAL_PORT) {
                     ports[port].table_entries += u64::from(cycles / window.every);
                 }
             }
@@ -198,6 +223,9 @@ impl<'a> Assembler<'a> {
                 ports[port].table_entries += u64::from(cycles / every);
             }
             let fragments = ports.iter().any(|port| port.fragments);
+            let holds = |window: &Window| {
+                window.ingress == INTERNAL_PORT && network.streams[window.stream_index].from != node
+            };
             let options = [
                 (
                     Feature::Fragmentation,
@@ -209,12 +237,19 @@ impl<'a> Assembler<'a> {
                 ),
                 (Feature::Priorities, slotbar.high_priority.is_some()),
                 (Feature::CrossbarOnly, slotbar.outside.is_some()),
+                (
+                    Feature::Holding,
+                    slotbar.holding || windows.iter().any(holds),
+                ),
             ];
             SwitchPlan {
                 options: options
                     .into_iter()
-                    .filter_map(|(feature, on)| on.then_some(feature.name()))
+                    .filter_map(|(feature, on)| on.then_some(feature))
+                    .chain(slotbar.device.map(BuiltIn::feature))
+                    .map(Feature::name)
                     .collect(),
+                device: process::device(network, node, &windows),
                 node,
                 name: network.node(node).name.clone(),
                 upstream: followers[node.0].upstream,

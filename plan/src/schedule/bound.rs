@@ -183,6 +183,11 @@ pub(super) fn makespan(problem: &Problem) -> Option<Bound> {
 
 /// No cycle is shorter than what a wire carries and must leave green.
 pub(super) fn cycle_of_wire(problem: &Problem, green_share: f64, wire: usize) -> i64 {
+    let green_share = if wire < problem.cabled {
+        green_share
+    } else {
+        0.0
+    };
     // For each period: the sum of its holds, and the longest.
     let mut periods: BTreeMap<i64, [i64; 2]> = BTreeMap::new();
     for (_, job, hold) in problem.users(wire) {

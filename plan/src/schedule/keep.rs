@@ -43,6 +43,12 @@ pub(super) fn fingerprint(network: &Network, stream: &Stream) -> String {
     if let Some(margin) = timed_by.and_then(|device| device.margin) {
         text += &format!("\nmargin {}", margin.0);
     }
+    if network.launcher(stream).is_some() {
+        let senders = stream
+            .senders()
+            .map(|node| network.node(node).name.as_str());
+        text += &format!("\nlaunched for {}", senders.collect::<Vec<_>>().join("\t"));
+    }
     format!("{:08x}", crc32fast::hash(text.as_bytes()))
 }
 
@@ -104,11 +110,7 @@ pub(super) fn fix(
             )));
         }
     }
-    problem
-        .jobs
-        .iter_mut()
-        .zip(sends)
-        .for_each(|(job, send)| job.fixed = send);
+    problem.fix(sends);
     let present: HashSet<_> = network.streams.iter().map(|stream| &stream.name).collect();
     let names = earlier.streams.iter().map(|stream| &stream.name);
     changes.removed = names

@@ -8,18 +8,24 @@ mod colouring;
 mod exact;
 mod fragments;
 mod gaps;
+mod instant;
 mod keep;
 mod list;
 mod polls;
 mod problem;
+mod process;
 mod route;
+mod sampling;
 mod search;
 mod sends;
 mod solver;
+mod stations;
 mod suggestion;
 mod timeline;
 mod warnings;
 mod wires;
+
+pub use warnings::shortened;
 
 use crate::checker::check;
 use crate::error::PlanError;
@@ -27,7 +33,9 @@ use crate::limits::MAX_HOPS;
 use crate::network::Network;
 use crate::options::Options;
 use crate::result::Plan;
-use assemble::Assembler;
+use crate::timeouts;
+use assemble::{Assembler, Way};
+use instant::{Exchange, Exchanges};
 use problem::Problem;
 use route::Tree;
 use slotbar_spec::Nanos;
@@ -77,9 +85,9 @@ fn planned(network: &Network, options: &Options) -> Result<Planned, PlanError> {
 fn attempt(network: &Network, options: &Options, splits: bool) -> Result<Planned, PlanError> {
     let followers = clocks::assign(network);
     let tree = Tree::new(network, &followers);
-    let (mut jobs, mut windows, mut latencies, mut hops) = (Vec::new(), Vec::new(), Vec::new(), 0);
-    let (mut polls, mut margins) = (Vec::new(), Vec::new());
-    for stream in &network.streams {
+    let (mut jobs, mut windows, mut ways, mut hops) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    let mut exchanges = Vec::new();
+    for (index, stream) in network.streams.iter().enumerate() {
         let route = tree.route_with_poll(stream);
         if let Some(deadline) = stream
             .deadline
@@ -95,16 +103,22 @@ fn attempt(network: &Network, options: &Options, splits: bool) -> Result<Planned
         if hops > MAX_HOPS {
             return Err(PlanError::TooLarge);
         }
-        margins.push(route.margin);
-        polls.push(route.poll);
+        if route.exchange != Exchange::default() {
+            exchanges.push((index, route.exchange));
+        }
         jobs.push(route.job);
         windows.push(route.windows);
-        latencies.push(route.latency);
+        ways.push(Way {
+            latency: route.latency,
+            margin: route.margin,
+            poll: route.poll,
+            path: route.path,
+        });
     }
-    for (stream, &early) in network.streams.iter().zip(&margins) {
+    for (stream, way) in network.streams.iter().zip(&ways) {
         // A leader's sender may be late, and that of the stream that follows it early.
         for &leader in &stream.after {
-            let lag = margins[leader] + latencies[leader].max + early;
+            let lag = ways[leader].margin + ways[leader].latency.max + way.margin;
             jobs[leader].lag = jobs[leader].lag.max(lag.0);
         }
     }
@@ -118,8 +132,17 @@ fn attempt(network: &Network, options: &Options, splits: bool) -> Result<Planned
     let bound = bound::makespan(&problem);
     let lower_bound = bound.as_ref().map_or(0, |bound| bound.makespan);
     let messages = clocks::message_gaps(network, &followers);
-    let (solution, cycle_bound) =
-        sends::find(network, options, &mut problem, &messages, lower_bound)?;
+    let exchanges = Exchanges::new(network, options, exchanges);
+    let (solution, cycle_bound) = sends::find(
+        network,
+        options,
+        &mut problem,
+        &messages,
+        &exchanges,
+        lower_bound,
+    )?;
+    timeouts::check(network, Nanos(solution.cycle))
+        .map_err(|misfit| PlanError::Timeout(format!("{}; {}", misfit.cause, misfit.help)))?;
 
     let makespan = problem.makespan(&solution.sends, solution.cycle);
     let assembler = Assembler::new(network, &problem, &solution);
@@ -128,6 +151,12 @@ fn attempt(network: &Network, options: &Options, splits: bool) -> Result<Planned
     let (mut short_gaps, notes) = warnings::of_green_gaps(network, &switches);
     short_gaps.splice(..0, time.of_gaps());
     let lacks_gaps = !short_gaps.is_empty();
+    let (mut streams, mut split) = (assembler.streams(ways), Vec::new());
+    let sync_instant = exchanges.instant(network, solution.cycle, &solution.sends);
+    if let Some(instant) = sync_instant {
+        process::add_latencies(&mut streams, &exchanges, solution.cycle, instant);
+        split = warnings::of_instant(network, &exchanges, &solution, instant);
+    }
     let plan = Plan {
         cycle: Nanos(solution.cycle),
         span: Nanos(makespan),
@@ -140,12 +169,13 @@ fn attempt(network: &Network, options: &Options, splits: bool) -> Result<Planned
             .collect(),
         shortest: makespan == lower_bound || (solution.shortest && changes.is_none()),
         cycle_bound,
-        streams: assembler.streams(&latencies, &polls),
+        streams,
         wires: assembler.wires(),
-        sync_instant: None,
+        sync_instant,
         changes,
         warnings: [
             network.warnings.clone(),
+            split,
             short_gaps,
             time.of_waits(),
             time.of_bridges(),
@@ -162,7 +192,7 @@ fn attempt(network: &Network, options: &Options, splits: bool) -> Result<Planned
 
 /// Asks each wire for a gap that `green_bytes` fit.
 fn ask_for_green(network: &Network, problem: &mut Problem, splits: bool) {
-    for (index, wire) in problem.wires.iter_mut().enumerate() {
+    for (index, wire) in problem.wires[..problem.cabled].iter_mut().enumerate() {
         let mut whole = network.green_bytes;
         if fragments::can_split(network, &network.links[index / 2], splits) {
             whole = whole.min(Some(UNSPLITTABLE_BYTES));

@@ -66,6 +66,7 @@ impl Tree<'_> {
             from: by.node,
             to: vec![stream.from],
             bytes: MIN_FRAME_BYTES,
+            data: None,
             ..stream.clone()
         };
         let route = self.route(&poll, self.network.margin_of(by.node));
@@ -81,7 +82,7 @@ impl Tree<'_> {
     pub fn route_with_poll(&self, stream: &Stream) -> Route {
         let network = self.network;
         let Some((polled, device)) = stream.polled.zip(network.device(stream.from)) else {
-            return self.route(stream, network.margin_of(stream.from));
+            return self.route(stream, self.margin(stream));
         };
         let asking = match network.slotbar(polled.by.node) {
             Some(slotbar) => self.ask_from_switch(polled.by, slotbar, device.response),

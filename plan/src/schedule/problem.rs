@@ -59,6 +59,8 @@ impl Wire {
 pub(super) struct Problem {
     pub jobs: Vec<Job>,
     pub wires: Vec<Wire>,
+    /// The first so many wires are those of cables. The rest are inside switches, and carry nothing green.
+    pub cabled: usize,
     /// For each job, those that follow it.
     pub followers: Vec<Vec<usize>>,
     /// For each job, the earliest send time that its leaders could allow.
@@ -66,7 +68,9 @@ pub(super) struct Problem {
 }
 
 impl Problem {
-    pub fn new(jobs: Vec<Job>, wires: usize) -> Self {
+    pub fn new(jobs: Vec<Job>, cabled: usize) -> Self {
+        let holds = jobs.iter().flat_map(|job| &job.holds);
+        let wires = holds.fold(cabled, |count, hold| count.max(hold.wire + 1));
         let (mut wires, mut followers) =
             (vec![Wire::default(); wires], vec![Vec::new(); jobs.len()]);
         for (index, job) in jobs.iter().enumerate() {
@@ -86,11 +90,19 @@ impl Problem {
         let mut problem = Self {
             jobs,
             wires,
+            cabled,
             followers,
             releases: Vec::new(),
         };
         problem.releases = problem.find_releases();
         problem
+    }
+
+    /// Says for each job which send time it must keep, if any.
+    pub fn fix(&mut self, sends: Vec<Option<i64>>) {
+        for (job, send) in self.jobs.iter_mut().zip(sends) {
+            job.fixed = send;
+        }
     }
 
     /// Whether every job must keep its send time, so that there is nothing to search for.
@@ -109,6 +121,11 @@ impl Problem {
     /// The wires that have jobs.
     pub fn used_wires(&self) -> impl Iterator<Item = usize> {
         (0..self.wires.len()).filter(|&wire| !self.wires[wire].users.is_empty())
+    }
+
+    /// The same, but only those of cables.
+    pub fn used_cables(&self) -> impl Iterator<Item = usize> {
+        self.used_wires().take_while(|&wire| wire < self.cabled)
     }
 
     pub fn hops(&self) -> u64 {
@@ -220,6 +237,6 @@ impl Problem {
             every: job.every,
             ..Job::default()
         });
-        Self::new(jobs.collect(), self.wires.len())
+        Self::new(jobs.collect(), self.cabled)
     }
 }

@@ -3,9 +3,10 @@
 //! A cycle that the planner chooses has all those gaps. One that is given has them as far as a plan
 //! is found. Stating the cycle that the planner chose gives the same plan again.
 
+use super::instant::Exchanges;
 use super::problem::Problem;
 use super::solver::{Solution, Solver};
-use super::{bound, colouring, gaps, wires};
+use super::{bound, colouring, gaps, sampling, wires};
 use crate::error::{PlanError, Verdict};
 use crate::network::Network;
 use crate::options::{Method, Options};
@@ -18,6 +19,7 @@ struct Task<'a> {
     problem: &'a mut Problem,
     /// For each wire, the gap that gPTP messages need.
     messages: &'a [i64],
+    exchanges: &'a Exchanges,
     makespan_bound: i64,
     /// No cycle is shorter, whatever the wires carry.
     least_cycle: i64,
@@ -62,6 +64,19 @@ impl Task<'_> {
 
     /// The plan for one cycle. `shortest` is that of the shortest cycle, if it is known already.
     fn at(&mut self, cycle: i64, shortest: Option<Solution>) -> Result<Solution, Verdict> {
+        let mut solution = self.packed(cycle, shortest)?;
+        sampling::follow_instant(
+            self.network,
+            self.options,
+            self.problem,
+            self.exchanges,
+            &mut solution,
+        );
+        Ok(solution)
+    }
+
+    /// The same with no regard for the sync instant. It leaves the messages' gaps asked for.
+    fn packed(&mut self, cycle: i64, shortest: Option<Solution>) -> Result<Solution, Verdict> {
         self.ask_for_no_messages();
         let plain = self.solver().at(cycle);
         let all_have_room = self.ask_for_messages(cycle);
@@ -139,6 +154,7 @@ pub(super) fn find(
     options: &Options,
     problem: &mut Problem,
     messages: &[i64],
+    exchanges: &Exchanges,
     makespan_bound: i64,
 ) -> Result<(Solution, Option<Nanos>), PlanError> {
     let kept = options.keep.as_ref();
@@ -163,6 +179,7 @@ pub(super) fn find(
         options,
         problem,
         messages,
+        exchanges,
         makespan_bound,
         least_cycle,
         slots,

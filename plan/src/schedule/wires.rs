@@ -1,9 +1,10 @@
 //! Numbers the things that only one frame can hold at a time.
 //!
 //! Each end of a cable is one. A frame holds the end at which it enters; on a half-duplex cable it
-//! also holds the other end, when it gets there.
+//! also holds the other end, when it gets there. After those of the cables come two for each node: the
+//! ways from its end station and to it.
 
-use crate::ids::End;
+use crate::ids::{End, NodeId};
 use crate::network::Network;
 use slotbar_spec::Nanos;
 use slotbar_spec::frame::{DEFERRAL_BYTES, GAP_BYTES, OVERHEAD_BYTES};
@@ -12,8 +13,14 @@ use slotbar_spec::frame::{DEFERRAL_BYTES, GAP_BYTES, OVERHEAD_BYTES};
 /// Before that it must have been low for the MAC's inter-packet gap, and for 2 byte times more.
 const EXTERNAL_MAC_BYTES: u32 = DEFERRAL_BYTES + GAP_BYTES + 2;
 
+/// The wires of the cables.
 pub(super) fn count(network: &Network) -> usize {
     2 * network.links.len()
+}
+
+/// The wires that a switch's end station sends on and receives on.
+pub(super) fn internal(network: &Network, switch: NodeId) -> [usize; 2] {
+    [0, 1].map(|way| count(network) + 2 * switch.0 + way)
 }
 
 /// The wire that is entered at an end which is known to have a cable.
@@ -26,6 +33,13 @@ pub(super) fn end(network: &Network, wire: usize) -> End {
 }
 
 pub(super) fn name(network: &Network, wire: usize) -> String {
+    if let Some(internal) = wire.checked_sub(count(network)) {
+        let name = &network.node(NodeId(internal / 2)).name;
+        return match internal % 2 {
+            0 => format!("{name}:internal -> {name}"),
+            _ => format!("{name} -> {name}:internal"),
+        };
+    }
     let link = &network.links[wire / 2];
     let [from, to] = [wire % 2, 1 - wire % 2].map(|side| network.end_name(link.ends[side]));
     let arrow = if link.half_duplex { "<->" } else { "->" };

@@ -1,7 +1,7 @@
 //! Networks that are built in Rust: they equal those of files, and are refused for the same causes.
 
-use slotbar_plan::builder::{Device, Fault, Link, NetworkBuilder, Stream, Switch, Traffic};
-use slotbar_plan::{MII, Mac, Nanos, Network, RMII, RMII_SHARED};
+use slotbar_plan::builder::{Chain, Device, Fault, Link, NetworkBuilder, Stream, Switch, Traffic};
+use slotbar_plan::{BuiltIn, MII, Mac, Nanos, Network, RMII, RMII_SHARED};
 
 const EVERY_KEY: &str = "
 cycle = '1ms'\nmargin = '300ns'\ngreen_share = 0.1\ngreen_bytes = 100
@@ -74,6 +74,28 @@ fn the_builder_can_say_all_that_a_file_can() {
     let parse = |text| Network::parse(text, "net.toml".as_ref()).unwrap();
     assert_eq!(every_key().build().unwrap(), parse(EVERY_KEY));
     assert_eq!(Network::builder().build().unwrap(), parse("cycle = 'auto'"));
+}
+
+#[test]
+fn the_builder_has_groups_chains_and_process_data() {
+    let mut builder = Network::builder();
+    #[rustfmt::skip]
+    let _ = builder
+        .cycle(Nanos(250_000))
+        .switch(Switch::slotbar("drive").count(3).ports(2).device(BuiltIn::Pins).watchdog(Nanos(900_000)).holding(true))
+        .device(Device::standard("plc").count(1).stale(Nanos(5_000_000)))
+        .chain(Chain::through(["plc", "drive"]).metres(2.0))
+        .stream(Stream::new("out", "plc", ["drive"]).data(8).scatter(true))
+        .stream(Stream::gather("in", ["drive"], ["plc"]).data(8).each(true));
+    let file = crate::drives(&[
+        ("ports", "watchdog = '900us'\nholding = true\nports"),
+        ("kind", "count = 1\nstale = '5ms'\nkind"),
+        ("through", "length = '2m'\nthrough"),
+        ("from = 'drive'", "from = ['drive']\neach = true"),
+    ]);
+    assert_eq!(builder.build().unwrap(), file);
+    let error = builder.chain(Chain::through(["plc"])).build().unwrap_err();
+    assert_eq!(error.part, "chain 2");
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! The scheduler against known answers, and the checker against corrupted plans.
 
 mod builder;
+mod end_stations;
 mod exports;
+mod groups;
 mod keep;
 mod margins;
 mod methods;
@@ -30,6 +32,23 @@ fn star(top: &str, switch: &str, link: &str, streams: &[(usize, usize, &str)]) -
             &format!("[[stream]]\nname = \"f{i}\"\nfrom = \"d{from}\"\nto = \"d{to}\"\n{more}\n");
     }
     Network::parse(&text, Path::new("star.toml")).unwrap()
+}
+
+const DRIVES: &str = "cycle = '250us'
+[[switch]]\nname = 'drive'\ncount = 3\nports = 2\ndevice = 'pins'
+[[device]]\nname = 'plc'\nkind = 'standard'
+[[chain]]\nthrough = ['plc', 'drive']
+[[stream]]\nname = 'out'\nfrom = 'plc'\nto = 'drive'\ndata = 8\nscatter = true
+[[stream]]\nname = 'in'\nfrom = 'drive'\nto = 'plc'\ndata = 8\n";
+
+fn parse(text: &str) -> Result<Network, String> {
+    Network::parse(text, Path::new("net.toml")).map_err(|error| error.to_string())
+}
+
+/// [`DRIVES`], with the first of each old text replaced.
+fn drives(edits: &[(&str, &str)]) -> Network {
+    let edit = |text: String, (old, new): &(&str, &str)| text.replacen(old, new, 1);
+    parse(&edits.iter().fold(DRIVES.into(), edit)).unwrap()
 }
 
 fn by(method: Method, effort: f64, network: &Network) -> Result<Plan, PlanError> {

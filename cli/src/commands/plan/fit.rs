@@ -3,37 +3,37 @@
 use crate::project::Project;
 use slotbar_config::address_warnings;
 use slotbar_hdl::Size;
-use slotbar_plan::End;
+use slotbar_plan::{End, shortened};
 use std::collections::HashSet;
 
-/// A large plant can have a warning at each switch. Beyond this many they are only counted.
-const MOST_WARNINGS: usize = 20;
+/// What a board with memories of `size` loses of the plan.
+pub fn warnings(project: &Project, size: Size) -> Vec<String> {
+    let of_addresses = address_warnings(&project.network, &project.plan, size);
+    shortened(
+        of_addresses.iter().chain(&project.fit.warnings),
+        String::clone,
+    )
+}
 
 /// The switches' tables, in the memories of one board.
-pub struct Tables {
+pub struct Tables<'a> {
     size: Size,
     polling: HashSet<End>,
     /// For each of the plan's switches, the entries of each egress.
-    entries: Vec<Vec<usize>>,
-    /// What this board loses of the plan.
-    pub warnings: Vec<String>,
+    entries: &'a [Vec<usize>],
 }
 
-impl Tables {
-    pub fn new(project: &Project, size: Size) -> Self {
-        let (network, fit) = (&project.network, &project.fit);
-        let mut warnings = address_warnings(network, &project.plan, size);
-        warnings.extend_from_slice(&fit.warnings);
-        if warnings.len() > MOST_WARNINGS {
-            let more = warnings.split_off(MOST_WARNINGS).len();
-            warnings.push(format!("there are {more} more warnings about the tables"));
-        }
-        let polled = network.streams.iter().filter_map(|stream| stream.polled);
+impl<'a> Tables<'a> {
+    pub fn new(project: &'a Project, size: Size) -> Self {
+        let polled = project
+            .network
+            .streams
+            .iter()
+            .filter_map(|stream| stream.polled);
         Self {
             size,
             polling: polled.map(|polled| polled.by).collect(),
-            entries: fit.entries.clone(),
-            warnings,
+            entries: &project.fit.entries,
         }
     }
 

@@ -1,6 +1,7 @@
 //! `slotbar plan`
 
 mod fit;
+mod process_data;
 mod text;
 
 use crate::failure::{Failure, Status};
@@ -52,14 +53,10 @@ struct Outcome<'a> {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let size = Board::named(&arguments.board)?.size();
     let mut project = Project::planned(&arguments.source, size)?;
-    if size != Size::Ecp5 {
-        for error in &mut project.errors {
-            *error = format!("{} cannot hold the table of {error}", arguments.board);
-        }
-    }
-    let tables = Tables::new(&project, size);
-    print::warnings(&tables.warnings);
-    project.plan.warnings.extend_from_slice(&tables.warnings);
+    project.small_board = (size != Size::Ecp5).then(|| arguments.board.clone());
+    let warnings = fit::warnings(&project, size);
+    print::warnings(&warnings);
+    project.plan.warnings.extend(warnings);
     let (network, plan) = (&project.network, &project.plan);
     project.check_outputs(&[&arguments.html, &arguments.csv])?;
     let tc = arguments
@@ -82,14 +79,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     let outcome = Outcome {
         table_size: size.windows_per_port(),
-        errors: &project.errors,
+        errors: &project.errors(),
         plan,
     };
     match tc {
         Some(_) if fits.is_err() => {}
         Some(lines) => print::raw(&lines)?,
         None if arguments.json => print::json_as(&outcome, text::windows(plan) <= MOST_INDENTED)?,
-        None => print::text(&text::lines(network, plan, &tables))?,
+        None => print::text(&text::lines(network, plan, &Tables::new(&project, size)))?,
     }
     fits
 }

@@ -1,10 +1,15 @@
 //! A plan for people.
 
 use super::fit::Tables;
-use slotbar_plan::{Changes, Network, Plan, Role, SwitchPlan};
+use super::process_data;
+use slotbar_plan::{Changes, INTERNAL_PORT, Network, Plan, Role, SwitchPlan};
 
 /// More windows than this are left to `--json` and `--html`.
 const MOST_WINDOWS: usize = 200;
+
+/// Of more switches than this in a row that have a built-in device and the same options, only the first
+/// and the last are shown.
+const MOST_ALIKE: usize = 3;
 
 pub fn windows(plan: &Plan) -> usize {
     plan.switches
@@ -34,8 +39,11 @@ pub fn lines(network: &Network, plan: &Plan, tables: &Tables) -> Vec<String> {
         ));
     }
     polls(plan, &mut lines);
-    let shows_windows = windows(plan) <= MOST_WINDOWS;
-    for (index, switch) in plan.switches.iter().enumerate() {
+    lines.extend(process_data::lines(network, plan));
+    let shown = shown_switches(plan);
+    let shown_windows: usize = shown.iter().map(|(_, switch)| switch.windows.len()).sum();
+    let shows_windows = shown_windows <= MOST_WINDOWS;
+    for &(index, switch) in &shown {
         port_table(network, switch, &mut lines);
         if let Some(port) = switch.upstream {
             lines.push(format!(
@@ -79,10 +87,34 @@ pub fn lines(network: &Network, plan: &Plan, tables: &Tables) -> Vec<String> {
             wire.green_limit_bytes
         ));
     }
+    if shown.len() < plan.switches.len() {
+        let hidden = plan.switches.len() - shown.len();
+        lines.push(format!(
+            "\n--json lists the {hidden} other switches with built-in devices"
+        ));
+    }
     if !shows_windows {
         lines.push(format!("\n--json lists the {} windows", windows(plan)));
     }
     lines
+}
+
+/// The switches that get tables of their own, with their places in the plan.
+fn shown_switches(plan: &Plan) -> Vec<(usize, &SwitchPlan)> {
+    let all: Vec<_> = plan.switches.iter().enumerate().collect();
+    let rows = all.chunk_by(|(_, a), (_, b)| a.device.is_some() && a.options == b.options);
+    let shown = rows.flat_map(|row| match *row {
+        [first, .., last] if row.len() > MOST_ALIKE => vec![first, last],
+        _ => row.to_vec(),
+    });
+    shown.collect()
+}
+
+fn port_name(port: usize) -> String {
+    match port {
+        INTERNAL_PORT => "internal".into(),
+        _ => port.to_string(),
+    }
 }
 
 fn polls(plan: &Plan, lines: &mut Vec<String>) {
@@ -150,11 +182,11 @@ fn window_table(switch: &SwitchPlan, lines: &mut Vec<String>) {
         switch.name
     ));
     for window in &switch.windows {
-        let egress: Vec<_> = window.egress.iter().map(usize::to_string).collect();
+        let egress: Vec<_> = window.egress.iter().copied().map(port_name).collect();
         lines.push(format!(
             "{}\t{}\t{}\t{}\t{}\t{}",
             window.stream,
-            window.ingress,
+            port_name(window.ingress),
             egress.join(","),
             window.arrive,
             window.open,

@@ -2,10 +2,12 @@
 
 mod disturbance;
 mod green;
+mod instant;
 mod time;
 
 pub(super) use disturbance::of_disturbance;
 pub(super) use green::of_green_gaps;
+pub(super) use instant::of_instant;
 pub(super) use time::Time;
 
 use crate::ids::NodeId;
@@ -15,7 +17,7 @@ use crate::network::{DeviceKind, Network};
 const MOST_OF_A_KIND: usize = 20;
 
 /// The first of `cases` in words, and how many more there are.
-fn shortened<T>(
+pub fn shortened<T>(
     mut cases: impl Iterator<Item = T>,
     describe: impl FnMut(T) -> String,
 ) -> Vec<String> {

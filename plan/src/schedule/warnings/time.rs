@@ -34,7 +34,7 @@ impl<'a> Time<'a> {
         Solution { sends, cycle, .. }: &Solution,
         messages: &[i64],
     ) -> Self {
-        let passages = problem.used_wires().filter_map(|wire| {
+        let passages = problem.used_cables().filter_map(|wire| {
             let source = clocks::source(network, followers, wire)?;
             let passage = Passage::new(problem, sends, *cycle, wire, messages[wire]);
             Some((wire, source, passage))
