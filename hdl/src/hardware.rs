@@ -108,6 +108,11 @@ impl Hardware {
         usize::from(self.has_device()) * self.size.end_station().device_streams
     }
 
+    /// Whether its held frames have a launcher of their own, beside the built-in device's.
+    pub(crate) fn has_two_launchers(&self) -> bool {
+        self.has_device() && self.has(Feature::Holding) && self.size.end_station().has_two_launchers
+    }
+
     /// How many streams it can hold.
     pub(crate) fn held_streams(&self) -> usize {
         usize::from(self.has(Feature::Holding)) * self.size.end_station().held_streams

@@ -46,6 +46,8 @@ pub struct Capacity {
     /// The frames that it sends while all its streams repeat once; likewise the frames that it
     /// receives, and the sync instants.
     pub list_entries: usize,
+    /// It can launch a held frame while its built-in device sends.
+    pub has_two_launchers: bool,
 }
 
 impl Size {
@@ -58,13 +60,15 @@ impl Size {
                 device_streams: 2,
                 image_bytes: 256,
                 list_entries: 16,
+                has_two_launchers: false,
             },
             Size::Ecp5 => Capacity {
                 held_streams: 8,
                 held_bytes: 4096,
                 device_streams: 4,
                 image_bytes: 1024,
-                list_entries: 128,
+                list_entries: 64,
+                has_two_launchers: true,
             },
         }
     }

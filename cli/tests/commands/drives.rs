@@ -21,20 +21,20 @@ fn the_template_is_short_and_so_is_its_report() {
     assert!(run.stdout.lines().count() < 60, "{}", run.stdout);
     assert!(
         run.stdout
-            .contains("drive2 to drive100  io_out  0 to 7  setpoints"),
+            .contains("drive1 to drive100  io_out  0 to 7  setpoints"),
         "{}",
         run.stdout
     );
 
     let plan = folder.json("plan network.toml");
-    let feedback = &plan["streams"][2];
+    let feedback = &plan["streams"][1];
     assert_eq!(
         json!([feedback["number"], feedback["address"], feedback["bytes"]]),
-        json!([3, "03:53:44:00:00:03", 829])
+        json!([2, "03:53:44:00:00:02", 837])
     );
     assert_eq!(
-        feedback["fields"][98],
-        json!({"device": "drive100", "offset": 804, "bytes": 8, "valid_bit": 8 * 812 + 98})
+        feedback["fields"][99],
+        json!({"device": "drive100", "offset": 812, "bytes": 8, "valid_bit": 8 * 820 + 99})
     );
     assert_eq!(feedback["paths"][0][99], "drive1:0 -> plc");
     let outputs = &plan["switches"][1]["device"]["outputs"];
@@ -55,9 +55,9 @@ fn the_template_is_short_and_so_is_its_report() {
 fn lines_of_drives_meet_their_cycles_and_fit_the_memories() {
     let text = template().read("network.toml");
     for (count, data, kind, cycle) in [
-        (100, 8, "standard", 100_000),
+        (100, 8, "standard", 90_000),
         (100, 8, "irt", 90_000),
-        (70, 12, "standard", 100_000),
+        (70, 12, "standard", 90_000),
         (8, 8, "standard", 31_250),
     ] {
         let text = text

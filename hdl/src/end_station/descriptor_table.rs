@@ -1,5 +1,5 @@
 //! The end station's table, which its readers and the register bus use in turn. A read takes one
-//! clock. A descriptor reader has every fourth turn, and a list's timer and the bus every eighth.
+//! clock. A descriptor reader has every fourth turn, the bus every eighth, and a list's timer one in 32.
 
 use super::layout::{table_address, table_words};
 use super::wires::ReaderAtTable;
@@ -9,8 +9,16 @@ use crate::parts::{Ram, build, constant, several};
 use crate::signals::BusTarget;
 use rust_hdl::prelude::*;
 
-/// A bit for each turn of the launcher's two readers, and then of a built-in device's three.
-const TURNS: [u8; 5] = [0x11, 0x04, 0x22, 0x08, 0x40];
+/// For each of the `readers`, a bit for each of its turns.
+const TURNS: [u32; 7] = [
+    0x1111_1111,
+    1 << 3,
+    0x2222_2222,
+    1 << 11,
+    1 << 19,
+    0x4444_4444,
+    1 << 27,
+];
 
 #[derive(LogicBlock)]
 pub(super) struct DescriptorTable {
@@ -19,20 +27,23 @@ pub(super) struct DescriptorTable {
     /// Its part of the register bus.
     pub bus: BusTarget,
     /// For sending: the descriptor reader and the timer. Then the same for receiving, and the timer
-    /// of the sync instants.
+    /// of the sync instants. Then the first two again, for a second launcher.
     pub readers: Vec<ReaderAtTable>,
     words: Ram,
-    turn: DFF<Bits<3>>,
-    last_turn: DFF<Bits<3>>,
+    turn: DFF<Bits<5>>,
+    last_turn: DFF<Bits<5>>,
     answering: DFF<Bit>,
     address: Signal<Local, Bits<10>>,
-    own_turns: Signal<Local, Bits<8>>,
-    turns: Vec<Constant<Bits<8>>>,
+    own_turns: Signal<Local, Bits<32>>,
+    turns: Vec<Constant<Bits<32>>>,
 }
 
 impl DescriptorTable {
     pub fn new(hardware: &Hardware, image: &Image) -> Self {
-        let turns = &TURNS[..if hardware.has_device() { 5 } else { 2 }];
+        let readers = 2
+            + 3 * usize::from(hardware.has_device())
+            + 2 * usize::from(hardware.has_two_launchers());
+        let turns = &TURNS[..readers];
         let words =
             (0..table_words(hardware.size())).map(|word| image.register(table_address(word)));
         build!(words: Ram::preset(words), readers: several(turns.len()),
@@ -58,7 +69,7 @@ impl Logic for DescriptorTable {
             self.readers[i].data.next = self.words.read_data.val();
         }
         self.words.read_address.next = bit_cast::<16, 10>(self.address.val());
-        self.answering.d.next = self.turn.q.val().all() && self.bus.request.val().valid;
+        self.answering.d.next = (self.turn.q.val() & 7) == 7 && self.bus.request.val().valid;
         self.words.write.next = self.answering.q.val() && self.bus.request.val().write;
         self.words.write_address.next = self.bus.request.val().address;
         self.words.write_data.next = self.bus.request.val().data;

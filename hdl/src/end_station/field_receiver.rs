@@ -34,7 +34,7 @@ pub(super) struct FieldReceiver {
     pub dibits: Vec<Signal<In, Symbol>>,
     /// A bit for each port whose frame took the red path.
     pub red: Signal<In, Bits<8>>,
-    /// The frames that the end station itself sends.
+    /// The held frames that the end station itself launches.
     pub launched: Signal<In, Symbol>,
     /// The ingress at which a window with no egress waits for its frame, as a mask.
     pub arming: Signal<Out, Bits<8>>,

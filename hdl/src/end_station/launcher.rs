@@ -105,12 +105,13 @@ const _: () = assert!(FIELD_START == 4 && FIELD_END == 5 && DISPLACEMENT == 6 &&
 const _: () = assert!(INGRESS_SHIFT == 8 && SHARED_BIT == 11 && HELD_BIT == 12 && SLOT_SHIFT == 13);
 
 impl Launcher {
-    pub fn new(hardware: &Hardware) -> Self {
-        let streams = hardware.device_streams();
+    /// A launcher for the built-in device, for the holder, or for both.
+    pub fn new(hardware: &Hardware, has_device: bool, holds: bool) -> Self {
+        let streams = usize::from(has_device) * hardware.device_streams();
         let positions = hardware.switch_ports().iter();
         build!(ratios: several(streams), counts: several(streams), silent: several(streams),
             patch_positions: positions.map(|port| constant(patch_position(port))).collect(),
-            has_device: Constant::new(hardware.has_device()), holds: Constant::new(hardware.held_streams() > 0),
+            has_device: Constant::new(has_device), holds: Constant::new(holds),
             port_mask: constant(hardware.port_mask()), port_number_mask: constant(hardware.port_number_mask());
             clock, run, due, words, digit, inputs, held, scheduled, diverting, launching, frame, egresses,
             patch, ingress, takeovers, reader, generator, pending, listening, leading, came, reach, control,
@@ -131,7 +132,8 @@ impl Logic for Launcher {
         self.control.next = self.reader.settings[0].val();
         self.port.next = self.control.val().get_bits::<3>(8) & self.port_number_mask.val();
         self.is_shared.next = self.has_device.val() && self.control.val().get_bit(11);
-        self.is_held.next = self.holds.val() && self.control.val().get_bit(12);
+        self.is_held.next =
+            self.holds.val() && (self.control.val().get_bit(12) || !self.has_device.val());
         self.slot.next = self.control.val().get_bits::<3>(13);
 
         // Decide who starts the frame, and start it or its patch.

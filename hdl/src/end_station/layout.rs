@@ -10,7 +10,7 @@ use crate::register_map::END_STATION_REGION;
 pub(crate) const DESCRIPTOR_WORDS: usize = 16;
 pub(crate) const HEADER_WORDS: usize = 8;
 
-/// The words of a descriptor in the list for sending, after the header. Times are clocks since the
+/// The words of a descriptor for sending, after the header. Times are clocks since the
 /// entry fell due, and places are bytes of the frame.
 pub(crate) mod sending {
     /// Bits 7 to 0: the egresses. 10 to 8: the ingress of a shared frame. Then these three.
@@ -36,7 +36,7 @@ pub(crate) mod sending {
     pub const VALID_BIT: usize = 7;
 }
 
-/// The same for the list for receiving.
+/// The same for receiving.
 pub(crate) mod receiving {
     /// Bits 3 to 0: the ingress, or 8 for the internal port. Then these two.
     pub const CONTROL: usize = 0;
@@ -85,6 +85,8 @@ pub(crate) enum List {
     Sending,
     Receiving,
     Instants,
+    /// The held frames, if they have a launcher of their own. Else they are in `Sending`.
+    Holding,
 }
 
 impl List {
@@ -98,7 +100,7 @@ impl List {
 
 /// The words of the table.
 pub(crate) fn table_words(size: Size) -> usize {
-    (List::Instants.base(size) + 2 * size.end_station().list_entries).next_power_of_two()
+    (List::Holding.base(size) + 2 * size.end_station().list_entries).next_power_of_two()
 }
 
 /// Where a word of the table is on the register bus.

@@ -1,5 +1,5 @@
 //! Works through one list of times, in every period of the end station. An entry is due one clock after
-//! the first clock at or past its time. Two entries must be 18 clocks apart.
+//! the first clock at or past its time. Two entries must be 68 clocks apart.
 
 use super::layout::List;
 use super::wires::{Due, Moment, TableAtReader};
@@ -23,7 +23,9 @@ pub(super) struct ListTimer {
     high: DFF<Bits<16>>,
     /// Both words of the next entry are here.
     ready: DFF<Bit>,
+    /// In the last clock no word was wanted, or not that of `pointer`.
     was_ready: DFF<Bit>,
+    was_running: DFF<Bit>,
     /// The period that this entry is of.
     lap: DFF<Bits<2>>,
     fallen: DFF<Due>,
@@ -40,7 +42,7 @@ impl ListTimer {
     pub fn new(list: List, size: Size) -> Self {
         build!(base: constant(list.base(size) as u64),
             pointer_mask: constant(2 * size.end_station().list_entries as u64 - 1);
-            clock, moment, words, due, pointer, low, high, ready, was_ready, lap, fallen, before_end,
+            clock, moment, words, due, pointer, low, high, ready, was_ready, was_running, lap, fallen, before_end,
             left, lead, passes)
     }
 }
@@ -49,7 +51,7 @@ impl Logic for ListTimer {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, pointer, low, high, ready);
-        dff_setup!(self, clock, was_ready, lap, fallen);
+        dff_setup!(self, clock, was_ready, was_running, lap, fallen);
         self.words.address.next = self.base.val() | bit_cast::<10, 8>(self.pointer.q.val());
         self.was_ready.d.next = self.ready.q.val();
         if self.words.strobe.val() && !self.ready.q.val() && !self.was_ready.q.val() {
@@ -82,9 +84,11 @@ impl Logic for ListTimer {
             }
         }
         // Without lock it reads the first entry again and again, since that may be written.
+        self.was_running.d.next = self.moment.val().run;
         if !self.moment.val().run {
             self.lap.d.next = 0.into();
-            if self.ready.q.val() {
+            if self.ready.q.val() || self.was_running.q.val() {
+                self.was_ready.d.next = true;
                 self.ready.d.next = false;
                 self.pointer.d.next = 0.into();
             }

@@ -7,7 +7,9 @@
 //! outputs <- bus device <- field receiver <- a red frame of any ingress, or a launched one
 //! ```
 //!
-//! It has a table of its own, with a descriptor for each of its streams and three lists of times: for
+//! With the large memories, the holder and the device each have a launcher.
+//!
+//! It has a table of its own, with a descriptor for each of its streams and lists of times: for
 //! sending, for receiving, and for the sync instants. They repeat with the end station's period, which
 //! divides the slot table's. So a swap of the slot table leaves the end station alone.
 //!
@@ -22,6 +24,7 @@ mod field_receiver;
 mod first_period;
 mod frame_generator;
 mod held_frame;
+mod held_launcher;
 mod holder;
 mod launcher;
 pub(crate) mod layout;

@@ -3,6 +3,7 @@
 use super::descriptor_table::DescriptorTable;
 use super::device::Device;
 use super::first_period::FirstPeriod;
+use super::held_launcher::HeldLauncher;
 use super::holder::Holder;
 use super::launcher::Launcher;
 use super::layout::List;
@@ -50,6 +51,7 @@ pub(crate) struct EndStation {
     launch_timer: ListTimer,
     launcher: Launcher,
     holder: Optional<Holder>,
+    held_launcher: Optional<HeldLauncher>,
     device: Optional<Device>,
     moment: Signal<Local, Moment>,
     red: Signal<Local, Bits<8>>,
@@ -59,7 +61,11 @@ pub(crate) struct EndStation {
     io_status: Signal<Local, IoStatus>,
     symbol: Signal<Local, Symbol>,
     events: Signal<Local, InternalEvents>,
-    /// 1 for the part that this build lacks, if it lacks one.
+    held_frame: Signal<Local, Symbol>,
+    held_egresses: Signal<Local, Bits<8>>,
+    /// Each of these is 1 if its name holds for this build, and else 0.
+    _launcher_holds: usize,
+    _launcher_holds_nothing: usize,
     _no_holder: usize,
     _no_device: usize,
     _streams: usize,
@@ -68,17 +74,21 @@ pub(crate) struct EndStation {
 impl EndStation {
     pub fn new(hardware: &Hardware, image: &Image) -> Self {
         let (holds, [inputs, outputs]) = (hardware.has(Feature::Holding), hardware.pin_bytes());
+        let launcher_holds = holds && !hardware.has_two_launchers();
         build!(ports: several(hardware.ports()), io_in: several(inputs), io_out: several(outputs),
             host: several(hardware.has(Feature::Bus).into()),
             settings: EndStationSettings::new(hardware, image), descriptors: DescriptorTable::new(hardware, image),
             first_period: FirstPeriod::new(hardware.has(Feature::Bus)),
-            launch_timer: ListTimer::new(List::Sending, hardware.size()), launcher: Launcher::new(hardware),
+            launch_timer: ListTimer::new(List::Sending, hardware.size()),
+            launcher: Launcher::new(hardware, hardware.has_device(), launcher_holds),
+            held_launcher: Optional::new(hardware.has_two_launchers(), || HeldLauncher::new(hardware)),
+            _launcher_holds: launcher_holds.into(), _launcher_holds_nothing: usize::from(!launcher_holds),
             holder: Optional::new(holds, || Holder::new(hardware, image)),
             device: Optional::new(hardware.has_device(), || Device::new(hardware)),
             _no_holder: usize::from(!holds), _no_device: usize::from(!hardware.has_device()),
             _streams: hardware.device_streams();
             clock, reset, bus, timetable, period_words, overheard, withheld, status, period, lap, moment, red,
-            scheduled, taken, too_long, io_status, symbol, events)
+            scheduled, taken, too_long, io_status, symbol, events, held_frame, held_egresses)
     }
 }
 
@@ -132,20 +142,36 @@ impl Logic for EndStation {
             self.holder.run.next = self.moment.val().run;
             self.holder.bus.next = self.settings.access.val();
             self.holder.overheard.next = self.overheard.val();
-            HeldAtLauncher::join(&mut self.launcher.held, &mut self.holder.launcher);
             self.settings.held_read.next = self.holder.read.val();
             self.withheld.next = self.holder.withheld.val();
             self.taken.next = self.holder.taken.val();
             self.too_long.next = self.holder.too_long.val();
         }
         for _once in 0..self._no_holder {
-            self.launcher.held.fresh.next = false;
-            self.launcher.held.bytes.next = 0.into();
-            self.launcher.held.data.next = 0.into();
             self.settings.held_read.next = 0.into();
             self.withheld.next = 0.into();
             self.taken.next = 0.into();
             self.too_long.next = 0.into();
+        }
+        for _once in 0..self._launcher_holds {
+            HeldAtLauncher::join(&mut self.launcher.held, &mut self.holder.launcher);
+        }
+        for _once in 0..self._launcher_holds_nothing {
+            self.launcher.held.fresh.next = false;
+            self.launcher.held.bytes.next = 0.into();
+            self.launcher.held.data.next = 0.into();
+        }
+        self.held_frame.next = self.launcher.frame.val();
+        self.held_egresses.next = 0.into();
+        for _once in 0..self.held_launcher.count() {
+            self.held_launcher.clock.next = self.clock.val();
+            self.held_launcher.moment.next = self.moment.val();
+            self.held_launcher.launching.next = self.timetable.launching.val();
+            TableAtReader::join(&mut self.held_launcher.descriptors, &mut self.descriptors.readers[5]);
+            TableAtReader::join(&mut self.held_launcher.times, &mut self.descriptors.readers[6]);
+            HeldAtLauncher::join(&mut self.held_launcher.held, &mut self.holder.launcher);
+            self.held_frame.next = self.held_launcher.frame.val();
+            self.held_egresses.next = self.held_launcher.egresses.val();
         }
 
         // The built-in device.
@@ -158,7 +184,7 @@ impl Logic for EndStation {
             self.device.period_ns.next = self.timetable.period_ns.val();
             self.device.watched.next = self.settings.watched.val();
             self.device.red.next = self.red.val();
-            self.device.launched.next = self.launcher.frame.val();
+            self.device.launched.next = self.held_frame.val();
             TableAtReader::join(&mut self.device.descriptors, &mut self.descriptors.readers[2]);
             TableAtReader::join(&mut self.device.windows, &mut self.descriptors.readers[3]);
             TableAtReader::join(&mut self.device.instants, &mut self.descriptors.readers[4]);
@@ -194,6 +220,9 @@ impl Logic for EndStation {
         for i in 0..self.ports.len() {
             self.symbol.next = self.launcher.frame.val();
             self.symbol.next.valid = self.symbol.val().valid && self.launcher.egresses.val().get_bit(i);
+            if self.held_frame.val().valid && self.held_egresses.val().get_bit(i) {
+                self.symbol.next = self.held_frame.val();
+            }
             self.ports[i].launched.next = self.symbol.val();
             self.symbol.next = self.launcher.patch.val();
             self.symbol.next.valid = self.symbol.val().valid && self.launcher.ingress.val().index() == i;

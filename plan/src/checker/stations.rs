@@ -1,4 +1,4 @@
-//! Checks the end stations: that each sends one frame at a time and receives one at a time, and that the
+//! Checks the end stations: that each sends, receives and launches one frame at a time, and that the
 //! built-in devices have a sync instant.
 
 use super::flights::{Checker, ensure};
@@ -34,7 +34,8 @@ impl<'a> Checker<'a> {
         let latest = window.arrive + window.tolerance;
         let end = (latest + Nanos::of_bytes(stream.bytes + PREAMBLE_BYTES) + TAIL).0;
         for (action, does) in [
-            ("sends", writes || window.ingress == INTERNAL_PORT),
+            ("sends", writes),
+            ("launches", !writes && window.ingress == INTERNAL_PORT),
             ("receives", window.egress.contains(&INTERNAL_PORT)),
         ] {
             if does {

@@ -10,7 +10,6 @@ use crate::process_data::{Field, Sharing};
 use slotbar_spec::frame::{
     FCS_BYTES, FIRST_FIELD_OFFSET, MAX_FRAME_BYTES, MAX_UNTAGGED_BYTES, MIN_FRAME_BYTES,
 };
-use std::collections::HashSet;
 
 /// What a frame has for its fields and their valid bits, if an ordinary network card is to take it.
 const ROOM_BYTES: u32 = MAX_UNTAGGED_BYTES - FIRST_FIELD_OFFSET - FCS_BYTES;
@@ -134,12 +133,8 @@ fn check_sharing(
     Err(table.require(key, "")?.refuse(cause, help))
 }
 
-/// The frames of a table: one or more. The senders in `alone` share none.
-pub(super) fn read(
-    endpoints: &Endpoints,
-    table: &Table,
-    alone: &HashSet<NodeId>,
-) -> Result<Vec<Frame>, Refusal> {
+/// The frames of a table: one or more.
+pub(super) fn read(endpoints: &Endpoints, table: &Table) -> Result<Vec<Frame>, Refusal> {
     let (network, has_data) = (endpoints.network, table.get("data").is_some());
     let (scatters, is_each) = (table.flag("scatter", false)?, table.flag("each", false)?);
     let from = table.require("from", "\"plc\"")?;
@@ -182,7 +177,7 @@ pub(super) fn read(
         }
     } else if are_several {
         let to = listeners(&senders)?;
-        for trunk in trunks::divide(network, &senders, &to, content.most_fields(), alone) {
+        for trunk in trunks::divide(network, &senders, &to, content.most_fields()) {
             add(content.frame(trunk.starter, to.clone(), Sharing::Gather, &trunk.senders))?;
         }
     } else {

@@ -12,7 +12,6 @@ mod endpoints;
 mod faults;
 mod frames;
 mod grandmaster;
-mod holders;
 mod labels;
 mod names;
 mod nodes;

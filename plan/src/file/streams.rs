@@ -8,12 +8,11 @@ use super::names::{Names, StreamNames};
 use super::periods::{self, MAX_HYPERPERIOD_CYCLES};
 use super::refusal::Refusal;
 use super::table::Table;
-use super::{end_stations, holders, order, polling};
-use crate::ids::NodeId;
+use super::{end_stations, order, polling};
 use crate::limits::{MAX_HOPS, MAX_STREAMS};
 use crate::network::{Network, Stream};
 use crate::process_data::ProcessData;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 pub(super) fn read(
     top: &Table,
@@ -37,12 +36,7 @@ pub(super) fn read(
         islands,
         network,
     };
-    let (mut streams, mut origins, mut stream_names) =
-        expand(&endpoints, &tables, &HashSet::new())?;
-    let alone = holders::overloaded(network, &streams);
-    if !alone.is_empty() {
-        (streams, origins, stream_names) = expand(&endpoints, &tables, &alone)?;
-    }
+    let (mut streams, origins, stream_names) = expand(&endpoints, &tables)?;
     check_numbers(&origins, &streams)?;
     order::read(&origins, &stream_names, &mut streams)?;
     network.streams = streams;
@@ -52,20 +46,16 @@ pub(super) fn read(
     Ok(stream_names)
 }
 
-/// The streams that `tables` give, if the senders in `alone` share no frame.
+/// The streams that `tables` give.
 fn expand<'a>(
     endpoints: &Endpoints,
     tables: &'a [Table<'a>],
-    alone: &HashSet<NodeId>,
 ) -> Result<(Vec<Stream>, Vec<Origin<'a>>, StreamNames), Refusal> {
     let (mut streams, mut stream_names) = (Vec::new(), StreamNames::default());
     let (mut origins, mut listeners, mut hyperperiod) = (Vec::new(), 0, 1);
     for table in tables {
         let (name, first) = (table.require("name", "\"setpoints\"")?, streams.len());
-        for (part, frame) in frames::read(endpoints, table, alone)?
-            .into_iter()
-            .enumerate()
-        {
+        for (part, frame) in frames::read(endpoints, table)?.into_iter().enumerate() {
             let origin = Origin {
                 table,
                 part,

@@ -3,7 +3,7 @@
 
 use crate::ids::NodeId;
 use crate::network::Network;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 /// The senders of one frame.
 pub(super) struct Trunk {
@@ -30,13 +30,12 @@ fn ways_to(network: &Network, root: NodeId) -> (Vec<NodeId>, Vec<NodeId>) {
 }
 
 /// Divides `senders` among frames of up to `most`, which are in the order of their first senders. The
-/// furthest sender that is left starts each, and takes along all that it can. Those in `alone` share with none.
+/// furthest sender that is left starts each, and takes along all that it can.
 pub(super) fn divide(
     network: &Network,
     senders: &[NodeId],
     listeners: &[NodeId],
     most: usize,
-    alone: &HashSet<NodeId>,
 ) -> Vec<Trunk> {
     let (order, onward) = ways_to(network, listeners[0]);
     let mut is_between_listeners = vec![false; network.nodes.len()];
@@ -51,16 +50,11 @@ pub(super) fn divide(
         let Some(place) = waiting.remove(&starter) else {
             continue;
         };
-        let room = match network.built_in(starter).is_some() && !alone.contains(&starter) {
-            true => most,
-            false => 1,
-        };
+        let room = network.built_in(starter).map_or(1, |_| most);
         let (mut places, mut node): (Vec<usize>, _) = (vec![place], starter);
         while places.len() < room && !is_between_listeners[node.0] {
             node = onward[node.0];
-            if !alone.contains(&node) {
-                places.extend(waiting.remove(&node));
-            }
+            places.extend(waiting.remove(&node));
         }
         places.sort_unstable();
         frames.push((places, starter));

@@ -1,5 +1,5 @@
-//! What a frame asks of the end stations on its way. Each sends one frame at a time, be it held, started
-//! or written into, and receives one at a time. All times here count from the frame's send time.
+//! What a frame asks of the end stations on its way. A built-in device sends one frame at a time and
+//! receives one at a time, and a switch launches one held frame at a time. All times here count from the frame's send time.
 
 use super::instant::Stretch;
 use super::problem::Hold;
@@ -31,13 +31,13 @@ impl Tree<'_> {
     /// Holds the end station of `switch` for what it does in `window`. `writes` says that its built-in
     /// device is one of the senders.
     pub fn occupy(&self, route: &mut Route, switch: NodeId, window: &Window, writes: bool) {
-        let sends = writes || window.ingress == INTERNAL_PORT;
+        let holds = !writes && window.ingress == INTERNAL_PORT;
         let listens = window.egress.last() == Some(&INTERNAL_PORT);
         let last_bit = window.arrive + Nanos::of_bytes(window.bytes + PREAMBLE_BYTES);
         let (from, until) = (window.open - LEAD, last_bit + window.tolerance + TAIL);
         for (wire, is_held) in wires::internal(self.network, switch)
             .into_iter()
-            .zip([sends, listens])
+            .zip([writes, listens, holds])
         {
             if is_held {
                 route.job.holds.push(Hold {

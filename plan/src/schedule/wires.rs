@@ -1,8 +1,8 @@
 //! Numbers the things that only one frame can hold at a time.
 //!
 //! Each end of a cable is one. A frame holds the end at which it enters; on a half-duplex cable it
-//! also holds the other end, when it gets there. After those of the cables come two for each node: the
-//! ways from its end station and to it.
+//! also holds the other end, when it gets there. After those of the cables come three for each node: the
+//! ways from its built-in device, to that device, and from its held frames.
 
 use crate::ids::{End, NodeId};
 use crate::network::Network;
@@ -18,9 +18,9 @@ pub(super) fn count(network: &Network) -> usize {
     2 * network.links.len()
 }
 
-/// The wires that a switch's end station sends on and receives on.
-pub(super) fn internal(network: &Network, switch: NodeId) -> [usize; 2] {
-    [0, 1].map(|way| count(network) + 2 * switch.0 + way)
+/// The wires that a switch's built-in device sends on and receives on, and that of its held frames.
+pub(super) fn internal(network: &Network, switch: NodeId) -> [usize; 3] {
+    [0, 1, 2].map(|way| count(network) + 3 * switch.0 + way)
 }
 
 /// The wire that is entered at an end which is known to have a cable.
@@ -34,10 +34,11 @@ pub(super) fn end(network: &Network, wire: usize) -> End {
 
 pub(super) fn name(network: &Network, wire: usize) -> String {
     if let Some(internal) = wire.checked_sub(count(network)) {
-        let name = &network.node(NodeId(internal / 2)).name;
-        return match internal % 2 {
+        let name = &network.node(NodeId(internal / 3)).name;
+        return match internal % 3 {
             0 => format!("{name}:internal -> {name}"),
-            _ => format!("{name} -> {name}:internal"),
+            1 => format!("{name} -> {name}:internal"),
+            _ => format!("{name}:held -> {name}"),
         };
     }
     let link = &network.links[wire / 2];

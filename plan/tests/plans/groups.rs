@@ -116,21 +116,6 @@ fn a_group_is_split_where_a_frame_is_full() {
 }
 
 #[test]
-fn a_holder_with_no_time_for_the_shared_frame_sends_its_own() {
-    for (cycle, frames) in [
-        ("100us", &[824, 64, 829][..]),
-        ("auto", &[824, 64, 829]),
-        ("160us", &[824, 837]),
-    ] {
-        let network = drives(&[("count = 3", "count = 100"), ("250us", cycle)]);
-        assert_eq!(
-            Vec::from_iter(network.streams.iter().map(|it| it.bytes)),
-            frames
-        );
-    }
-}
-
-#[test]
 fn senders_share_a_frame_only_on_its_way_to_all_listeners() {
     let branched = "[[switch]]\nname = 'side'\ndevice = 'pins'\n[[device]]\nname = 'io'
         [[chain]]\nthrough = ['drive2', 'side', 'io']\n[[stream]]";

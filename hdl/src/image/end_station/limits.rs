@@ -146,10 +146,27 @@ pub(super) fn check_list(list: List, needed: u64, size: Size, cycles: u64) -> Re
         List::Sending => "frames to send",
         List::Receiving => "frames to receive",
         List::Instants => "sync instants",
+        List::Holding => "held frames to launch",
     };
     Err(Error::Schedule(format!(
         "its end station has {needed} {what} in the {cycles} cycles after which its streams repeat together, \
          and the {} memories hold {room}; bring the periods of those streams closer together",
         memories(size)
     )))
+}
+
+/// Says that an entry of a list falls due at `at_ns`, before the last is done with.
+pub(super) fn overlap(list: List, at_ns: u64, hardware: &Hardware) -> Error {
+    let shares_launcher =
+        hardware.has_device() && hardware.has(Feature::Holding) && !hardware.has_two_launchers();
+    let help = match list == List::Sending && shares_launcher {
+        true => {
+            "; with the small memories, held frames and those of the built-in device must take turns, so \
+                 lengthen the cycle or use a board with the large memories"
+        }
+        false => "",
+    };
+    Error::Schedule(format!(
+        "its end station is needed for a frame at {at_ns} ns, while it is busy with another{help}"
+    ))
 }

@@ -5,11 +5,13 @@ mod limits;
 
 use super::{Image, address_words};
 use crate::end_station::layout::*;
-use crate::hardware::{CLOCK_NS, Error};
+use crate::hardware::{BYTE_NS, CLOCK_NS, Error};
 use crate::register_map::Register;
 use crate::schedule::{Held, Schedule, Window};
 use descriptors::Descriptor;
 pub(super) use limits::check;
+use slotbar_spec::end_station::TAIL;
+use slotbar_spec::frame::PREAMBLE_BYTES;
 
 /// The time after which the end station's streams and sync instants repeat together.
 pub(super) fn period_ns(schedule: &Schedule) -> u64 {
@@ -23,6 +25,8 @@ pub(super) fn period_ns(schedule: &Schedule) -> u64 {
 struct Recurring {
     /// From its period's start. It may lie outside that period.
     at_ns: i64,
+    /// For how long it keeps its launcher or its receiver busy.
+    busy_ns: u64,
     every: u32,
     descriptor: usize,
 }
@@ -50,13 +54,13 @@ impl Image {
         self.end_station
             .extend(registers.map(|address| (address, 0)));
 
-        let (mut sending, mut receiving) = (Vec::new(), Vec::new());
+        let (mut sending, mut receiving, mut holding) = (Vec::new(), Vec::new(), Vec::new());
         let (mut held_slots, mut sent_slots, mut first_word) = (0, 0, 0);
         for window in &schedule.windows {
             let frame = Descriptor::of(&hardware, schedule, window);
             if let Some(held) = window.held {
                 self.add_held(held_slots, first_word, window, held, schedule.cycle_ns);
-                sending.push((window, frame.held(held_slots, first_word)));
+                holding.push((window, frame.held(held_slots, first_word)));
                 (held_slots, first_word) = (held_slots + 1, first_word + held_words(window));
             } else if let Some(sent) = window.sent {
                 let ratio = table_period_ns / (u64::from(window.every) * schedule.cycle_ns);
@@ -76,15 +80,23 @@ impl Image {
                 .extend(Register::WatchedStreams.split((1 << receiving.len()) - 1));
         }
 
+        let mut lists = vec![(List::Sending, sending), (List::Receiving, receiving)];
+        match hardware.has_two_launchers() {
+            true => lists.push((List::Holding, holding)),
+            false => lists[0].1.extend(holding),
+        }
         let mut numbers = 0..;
-        for (list, descriptors) in [(List::Sending, sending), (List::Receiving, receiving)] {
+        for (list, descriptors) in lists {
             let mut entries = Vec::new();
             for ((window, (at_ns, words)), descriptor) in descriptors.into_iter().zip(&mut numbers)
             {
                 self.end_station
                     .extend((table_address(descriptor * DESCRIPTOR_WORDS)..).zip(words));
+                let frame_ns = u64::from(window.bytes + PREAMBLE_BYTES) * BYTE_NS;
+                let done_ns = (window.arrive_ns + window.tolerance_ns + frame_ns) as i64 + TAIL.0;
                 entries.push(Recurring {
                     at_ns,
+                    busy_ns: (done_ns - at_ns) as u64,
                     every: window.every,
                     descriptor,
                 });
@@ -94,6 +106,7 @@ impl Image {
         let instant = schedule.instant.map(|instant| Recurring {
             // The pins change a clock after the entry is due.
             at_ns: instant.at_ns as i64 - (DUE_NS + CLOCK_NS) as i64,
+            busy_ns: 0,
             every: instant.every,
             descriptor: 0,
         });
@@ -136,10 +149,17 @@ impl Image {
         for it in recurring {
             let first_ns = it.at_ns.rem_euclid(own_ns(it) as i64) as u64;
             let all = (first_ns..period_ns).step_by(own_ns(it) as usize);
-            times.extend(all.map(|at_ns| (at_ns, it.descriptor as u64)));
+            times.extend(all.map(|at_ns| (at_ns, it.busy_ns, it.descriptor as u64)));
         }
         times.sort_unstable();
-        let entry = |&(at_ns, descriptor): &(u64, u64)| {
+        let again = times.first().map(|first| first.0 + period_ns);
+        let nexts = times.iter().skip(1).map(|next| next.0).chain(again);
+        for (&(at_ns, busy_ns, _), next_ns) in times.iter().zip(nexts) {
+            if at_ns + busy_ns > next_ns {
+                return Err(limits::overlap(list, next_ns % period_ns, &self.hardware));
+            }
+        }
+        let entry = |&(at_ns, _, descriptor): &(u64, u64, u64)| {
             (period_ns - at_ns).div_ceil(ENTRY_UNIT_NS) | descriptor << ENTRY_DESCRIPTOR_SHIFT
         };
         let mut entries: Vec<_> = times.iter().map(entry).collect();

@@ -1,7 +1,7 @@
 //! The frames of a standard device.
 
 use super::*;
-use slotbar_hdl::{Counter, Held, INTERNAL_PORT, Register};
+use slotbar_hdl::{Counter, Held, INTERNAL_PORT, Image, Register};
 
 pub(super) fn held(
     number: u16,
@@ -164,5 +164,26 @@ fn a_held_frame_reaches_the_switchs_own_device_with_or_without_an_egress() {
         assert_eq!(launched(&mut bench, 1).len(), window.egress.len());
         bench.run_until(3.0 * CYCLE_NS as f64);
         assert_eq!(applied(&mut bench), ([0; 8], false));
+    }
+}
+
+#[test]
+fn with_the_large_memories_a_held_frame_leaves_while_the_device_writes_into_another() {
+    let (shared, window) = (shared::short(1, 0), held(1, 0, 1, 4500, 64, 1_000_000_000));
+    let windows = vec![shared.clone(), window.clone()];
+    let refusal = Image::new(&small(), &schedule(&small(), CYCLE_NS, windows.clone())).unwrap_err();
+    assert!(refusal.to_string().contains("must take turns"), "{refusal}");
+
+    let mut bench = Bench::new(large(), &schedule(&large(), CYCLE_NS, windows), 6);
+    bench.send(0, &any(&window, 64, 1));
+    for cycle in 0..3 {
+        let [coming, leaving] = shared::passing(&shared, cycle);
+        bench.send_at(1, (cycle * CYCLE_NS + shared.arrive_ns) as f64, &coming);
+        run_cycle(&mut bench, cycle, CYCLE_NS);
+        assert_eq!(launched(&mut bench, 0), [leaving]);
+        assert_eq!(
+            launched(&mut bench, 1),
+            Vec::from_iter((cycle > 0).then(|| any(&window, 64, 1)))
+        );
     }
 }

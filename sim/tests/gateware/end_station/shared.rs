@@ -7,7 +7,7 @@ use slotbar_sim::engine;
 const ARRIVE_NS: u64 = 4000;
 
 /// The frame that comes with other nodes' fields, and the frame that should leave.
-fn passing(window: &Window, cycle: u64) -> [Vec<u8>; 2] {
+pub(super) fn passing(window: &Window, cycle: u64) -> [Vec<u8>; 2] {
     let Sent { field, valid_bit } = window.sent.unwrap();
     let (others, bit) = (
         vec![0xA5 ^ cycle as u8; window.bytes as usize - 24],
@@ -23,7 +23,7 @@ fn passing(window: &Window, cycle: u64) -> [Vec<u8>; 2] {
     })
 }
 
-fn short(ingress: usize, egress: usize) -> Window {
+pub(super) fn short(ingress: usize, egress: usize) -> Window {
     sending(
         window(3, ingress, &[egress], ARRIVE_NS, 64),
         [29, 8, 0],
