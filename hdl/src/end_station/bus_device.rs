@@ -60,6 +60,7 @@ pub(super) struct BusDevice {
     time_high: DFF<Bits<32>>,
     pending: DFF<Bits<2>>,
     enabled: DFF<Bits<2>>,
+    /// The watchdog has been content since a sync instant.
     was_alive: DFF<Bit>,
     access: Signal<Local, WordAccess>,
     address: Signal<Local, Bits<10>>,
@@ -114,7 +115,7 @@ impl Logic for BusDevice {
         InputsAtDevice::link(&mut self.inputs, &mut self.image.inputs);
         self.image.reset.next = self.reset.val();
         self.image.run.next = self.outputs.run.val();
-        self.image.alive.next = self.outputs.alive.val();
+        self.image.alive.next = self.outputs.alive.val() && self.was_alive.q.val();
         self.image.delivery.next = self.outputs.delivery.val();
         self.image.address.next =
             (self.address.val() << 2) | bit_cast::<10, 2>(self.beat.q.val().get_bits::<2>(0));
@@ -135,7 +136,8 @@ impl Logic for BusDevice {
             self.sets.val() && self.address.val() == 1 && self.data.val().get_bit(1);
 
         // The interrupt.
-        self.was_alive.d.next = self.outputs.alive.val();
+        self.was_alive.d.next =
+            self.outputs.alive.val() && (self.was_alive.q.val() || self.outputs.instant.val());
         self.outputs.valid.next = self.was_alive.q.val();
         self.raised.next = self.pending.q.val();
         if self.sets.val() && self.address.val() == 2 {
@@ -178,7 +180,7 @@ impl Logic for BusDevice {
             self.value.next = bit_cast::<32, 2>(self.enabled.q.val());
         } else if self.address.val() == 4 {
             self.value.next = self.now_ns.val().get_bits::<32>(0);
-            if self.ends.val() {
+            if self.ends.val() && !self.access.val().write {
                 self.time_high.d.next = self.now_ns.val().get_bits::<32>(32);
             }
         } else if self.address.val() == 5 {
