@@ -3,6 +3,7 @@
 use crate::constant::ConstantPin;
 use crate::error::Error;
 use crate::family::Family;
+use crate::io_table::{IoPlace, IoTable};
 use crate::pin::{Pin, Place, Use, check_balls, port_pin_name};
 use crate::pll;
 use crate::port_table::{self, Places, PortTables, check_signals};
@@ -37,7 +38,7 @@ const FORMAT: i64 = 1;
 /// field, and would report a misspelt key as a missing one.
 const KEYS: &str = "format family chip memories loader unprotect_flash oscillator uart_rx uart_tx mdc \
                     lock_led link_leds cycle_start phy_reset_n hurry_n constants ground supply \
-                    harmful mac_clk mac";
+                    harmful mac_clk mac leds buttons io";
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -91,6 +92,13 @@ pub struct Board {
     pub(crate) mac_clk: Option<Place>,
     #[serde(default)]
     pub(crate) mac: Vec<Places>,
+    /// For a pin device: its pins, and the LEDs and buttons that serve where those are not given.
+    #[serde(default)]
+    pub(crate) io: IoTable,
+    #[serde(default)]
+    pub(crate) leds: Vec<Place>,
+    #[serde(default)]
+    pub(crate) buttons: Vec<IoPlace>,
     /// The tables that are named after an interface.
     #[serde(flatten, deserialize_with = "port_table::deserialize")]
     pub(crate) ports: PortTables,
@@ -179,7 +187,8 @@ impl Board {
             check_signals(places, &MAC, &MAC)
                 .map_err(|cause| format!("[[mac]] port {port} {cause}"))?;
         }
-        self.check_together(self.mac.iter())
+        self.check_together(self.mac.iter())?;
+        self.check_io()
     }
 
     /// Refuses tables that share a ball with each other or with a common pin.

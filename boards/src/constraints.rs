@@ -7,7 +7,7 @@ use crate::board::Board;
 use crate::constant::Level;
 use crate::error::Error;
 use crate::family::Family;
-use crate::pin::Use;
+use crate::pin::{Pull, Use};
 use crate::top;
 use rust_hdl::prelude::*;
 use rust_hdl_fpga_support::toolchains::{ecp5::generate_lpf, icestorm::generate_pcf};
@@ -60,7 +60,8 @@ impl Board {
             // A PHY reads its straps from its receive pins, so nothing may pull on those.
             let pull = match pin.used_as {
                 Use::Mdio(_) | Use::Input | Use::Constant(Level::PullUp) => "UP",
-                Use::Constant(Level::PullDown) => "DOWN",
+                Use::Io(_, Pull::Up) => "UP",
+                Use::Constant(Level::PullDown) | Use::Io(_, Pull::Down) => "DOWN",
                 _ => "NONE",
             };
             if self.family == Family::Ice40 && pull == "UP" {

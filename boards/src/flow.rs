@@ -5,6 +5,7 @@ use crate::board::Board;
 use crate::budget::PinReport;
 use crate::error::Error;
 use crate::family::Toolchain;
+use crate::io_pinout::IoReport;
 use crate::timing::{ClockReport, PlacerReport};
 use crate::{budget, synthesis, top};
 use serde::de::DeserializeOwned;
@@ -43,6 +44,9 @@ pub struct Build {
     pub slowest_crossing_ns: f64,
     /// What each port asks of its PHY's pins.
     pub pins: Vec<PinReport>,
+    /// Which signals of its pin device have pins, if the switch has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub io: Option<IoReport>,
     /// What the user should know, though the build is good.
     pub warnings: Vec<String>,
 }
@@ -102,6 +106,7 @@ pub fn build_for_phys(
 ) -> Result<Build, Error> {
     let hardware = &hardware.on_board();
     let pins = board.pins(hardware)?;
+    let io = IoReport::new(hardware, &pins);
     let chain = board.family.toolchain();
     let work = folder.join("work");
     fs::create_dir_all(&work).map_err(output_error(&work))?;
@@ -133,12 +138,15 @@ pub fn build_for_phys(
         .map(|(name, _, mhz)| (name, mhz))
         .collect();
     let mut seed = 1;
-    let (report, (clocks, slowest_crossing_ns), (pins, warnings)) = loop {
+    let (report, (clocks, slowest_crossing_ns), (pins, mut warnings)) = loop {
         progress("placing and routing with nextpnr");
         let report = place(&placer, board, &chain, &work, seed)?;
         let delays = work.join("delays.sdf");
         let delays = fs::read_to_string(&delays).map_err(slotbar_tools::Error::file(&delays))?;
         let judged = report.judge(&expected).and_then(|timing| {
+            if io.is_some() {
+                report.judge_io()?;
+            }
             Ok((
                 timing,
                 budget::judge(board.family, hardware, phys, &pins, &delays)?,
@@ -152,6 +160,8 @@ pub fn build_for_phys(
         }
         seed += 1;
     };
+
+    warnings.extend(board.io_pinout(hardware)?.warnings);
 
     progress("packing the bitstream");
     packer.run(
@@ -183,6 +193,7 @@ pub fn build_for_phys(
         clocks,
         slowest_crossing_ns,
         pins,
+        io,
         warnings,
     })
 }

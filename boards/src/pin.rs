@@ -18,6 +18,48 @@ pub(crate) struct Place {
     pub active_low: bool,
 }
 
+impl Place {
+    /// The Verilog operator between the pin and its signal.
+    pub fn inversion(&self) -> &'static str {
+        if self.active_low { "~" } else { "" }
+    }
+}
+
+/// The resistor inside the FPGA at an input.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Pull {
+    Up,
+    Down,
+    None,
+}
+
+/// One wire of a pin device.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum IoSignal {
+    /// This bit of `io_in`.
+    Input(usize),
+    /// This bit of `io_out`.
+    Output(usize),
+    Sync,
+    Valid,
+}
+
+impl IoSignal {
+    pub fn is_input(self) -> bool {
+        matches!(self, IoSignal::Input(_))
+    }
+
+    pub fn pin_name(self) -> String {
+        match self {
+            IoSignal::Input(bit) => format!("io_in{bit}"),
+            IoSignal::Output(bit) => format!("io_out{bit}"),
+            IoSignal::Sync => "io_sync".into(),
+            IoSignal::Valid => "io_valid".into(),
+        }
+    }
+}
+
 /// What a pin is used for. Rates are in MHz.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Use {
@@ -38,6 +80,8 @@ pub(crate) enum Use {
     LinkLed(usize),
     LockLed,
     Constant(Level),
+    /// A wire of a pin device.
+    Io(IoSignal, Pull),
     /// Any other input. It has a pull-up.
     Input,
     /// Any other output.
@@ -68,6 +112,11 @@ impl Pin {
 /// The name in the top level of a signal between a port and its PHY.
 pub(crate) fn port_pin_name(port: usize, signal: &str) -> String {
     format!("p{port}_{signal}")
+}
+
+/// The same as [`check_balls`], for pins of the top level.
+pub(crate) fn check_pins(pins: &[Pin]) -> Result<(), String> {
+    check_balls(pins.iter().map(|pin| (&pin.name, &pin.place)))
 }
 
 /// Refuses a ball whose name is malformed, or that two of these named pins are on.

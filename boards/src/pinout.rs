@@ -8,7 +8,7 @@ use crate::board::Board;
 use crate::clocks;
 use crate::error::Error;
 use crate::family::Family;
-use crate::pin::{Pin, Place, Use, check_balls, port_pin_name};
+use crate::pin::{Pin, Place, Use, check_pins, port_pin_name};
 use crate::port_table::{Places, PortTable};
 use crate::signals::{self, MAC};
 use slotbar_hdl::{Feature, Hardware};
@@ -18,10 +18,6 @@ pub(crate) fn ports_with(hardware: &Hardware, interface: &str) -> Vec<usize> {
     (0..hardware.phys())
         .filter(|&port| hardware.port_type(port).interface == interface)
         .collect()
-}
-
-fn check_pins(pins: &[Pin]) -> Result<(), String> {
-    check_balls(pins.iter().map(|pin| (&pin.name, &pin.place)))
 }
 
 impl Board {
@@ -75,7 +71,7 @@ impl Board {
         Ok(pins.collect())
     }
 
-    /// Every pin but those of external MACs.
+    /// Every pin but those of external MACs and of a built-in device.
     pub(crate) fn switch_pins(&self, hardware: &Hardware) -> Result<Vec<Pin>, Error> {
         let mut pins = self.common_pins(hardware.phys());
         if clocks::core_pin(hardware).is_some() {
@@ -149,6 +145,7 @@ impl Board {
                 ))
             })?;
         }
+        pins.extend(self.io_pinout(hardware)?.pins);
         self.check_registers(&pins)?;
         Ok(pins)
     }

@@ -11,6 +11,9 @@ const GATES: &str = "$_AND_,$_OR_,$_XOR_,$_XNOR_,$_NOT_,$_MUX_,$_ANDNOT_,$_ORNOT
 /// The outputs of the elastic buffers' registers, by their names in the flattened gateware.
 const BUFFER_SLOTS: &str = "w:*.elastic_buffer.slots$*.q";
 
+/// Those of the buffers that carry a built-in device's patches.
+const PATCH_SLOTS: &str = "w:*.patch_gearbox*.elastic_buffer.slots$*.q";
+
 /// Makes gates of the adders and comparators of up to five bits. On an iCE40, the way into a carry
 /// chain takes a logic cell of its own, and ABC cannot merge the chain with the logic around it.
 const SHORT_ADDERS_TO_GATES: &str = "techmap t:$alu r:Y_WIDTH<=5 %i; ";
@@ -34,6 +37,11 @@ fn io_registers(pins: &[Pin], used_as: Use, cone: &str, cell: &str) -> String {
     )
 }
 
+fn crosses_clocks(hardware: &Hardware) -> bool {
+    let mut ports = hardware.port_types().iter();
+    ports.any(|port| !port.is_synchronous())
+}
+
 /// Maps the red path of an iCE40 to LUTs ahead of the rest.
 ///
 /// The red path crosses clocks, so it has less than a clock period. Mapped with the rest, it could
@@ -41,17 +49,22 @@ fn io_registers(pins: &[Pin], used_as: Use, cone: &str, cell: &str) -> String {
 /// the pins is mapped first, and then the other logic that leads to the pins.
 fn map_red_path(hardware: &Hardware, pins: &[Pin]) -> String {
     // If the gateware's names change, the build fails here and not later, on timing.
-    let crosses = hardware
-        .port_types()
-        .iter()
-        .any(|port| !port.is_synchronous());
     format!(
         "select -assert-min {} {BUFFER_SLOTS}; \
          select -set leaving {} %ci1 %ci1:+[D_OUT_0] %ci*:+{GATES}; \
          abc -lut 4 {BUFFER_SLOTS} %co*:+{GATES} @leaving %i; abc -lut 4 @leaving; ",
-        u8::from(crosses),
+        u8::from(crosses_clocks(hardware)),
         select(pins, Use::Transmit).0
     )
+}
+
+/// Likewise maps the way of a patch, from its buffer on the core clock into its ingress's buffer.
+fn map_patch_path(hardware: &Hardware) -> String {
+    if !(hardware.has_device() && crosses_clocks(hardware)) {
+        return String::new();
+    }
+    let gates = format!("{PATCH_SLOTS} %co*:+{GATES}");
+    format!("select -assert-min 1 {gates} t:* %i; abc -lut 4 {gates}; ")
 }
 
 /// Has ABC map to LUTs three times, each from the last result and with more passes that recover area.
@@ -72,7 +85,7 @@ pub(crate) fn script(board: &Board, hardware: &Hardware, pins: &[Pin]) -> String
     let (before_gates, before_luts) = match board.family {
         Family::Ice40 => (
             SHORT_ADDERS_TO_GATES,
-            map_red_path(hardware, pins) + &map_for_a_full_chip(),
+            map_red_path(hardware, pins) + &map_patch_path(hardware) + &map_for_a_full_chip(),
         ),
         Family::Ecp5 => ("", String::new()),
     };

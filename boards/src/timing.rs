@@ -5,6 +5,13 @@ use serde::{Deserialize, Serialize};
 use slotbar_spec::CROSSING_BUDGET_NS;
 use std::collections::BTreeMap;
 
+/// The longest way through the fabric between a pin device's register and its pin. With a pad, that is
+/// within two core clocks of the sync instant.
+const IO_BUDGET_NS: f64 = 30.0;
+
+/// nextpnr's name for the end of a path that is at a pin.
+const NO_CLOCK: &str = "<async>";
+
 /// One clock of a build.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -33,6 +40,12 @@ struct CriticalPath {
     from: String,
     to: String,
     path: Vec<Segment>,
+}
+
+impl CriticalPath {
+    fn delay_ns(&self) -> f64 {
+        self.path.iter().map(|segment| segment.delay).sum()
+    }
 }
 
 #[derive(Clone, Copy, Default, Deserialize)]
@@ -100,7 +113,7 @@ impl PlacerReport {
             if let (Some(from), Some(to)) = (known(&path.from), known(&path.to))
                 && from != to
             {
-                let delay_ns: f64 = path.path.iter().map(|segment| segment.delay).sum();
+                let delay_ns = path.delay_ns();
                 if delay_ns > CROSSING_BUDGET_NS {
                     return Err(Error::Unmet(format!(
                         "a path from {} to {} takes {delay_ns:.2} ns of the {CROSSING_BUDGET_NS} ns \
@@ -112,6 +125,21 @@ impl PlacerReport {
             }
         }
         Ok((clocks, hundredths(slowest_ns)))
+    }
+
+    /// Holds a pin device's pins to their budget. The report has only the slowest of all the pins that
+    /// have no register in their I/O cell, so that one stands for them.
+    pub fn judge_io(&self) -> Result<(), Error> {
+        let paths = self.critical_paths.iter();
+        let at_pins = paths.filter(|path| path.from == NO_CLOCK || path.to == NO_CLOCK);
+        let delay_ns = at_pins.map(CriticalPath::delay_ns).fold(0.0, f64::max);
+        if delay_ns > IO_BUDGET_NS {
+            return Err(Error::Unmet(format!(
+                "a path to or from a pin takes {delay_ns:.2} ns of the {IO_BUDGET_NS} ns that a pin \
+                 device has"
+            )));
+        }
+        Ok(())
     }
 }
 
@@ -147,6 +175,17 @@ mod tests {
             .collect();
         assert_eq!(rates, [("core_clk", 61.23), ("p0_ref_clk", 90.0)]);
         assert_eq!(crossing_ns, 7.5);
+    }
+
+    #[test]
+    fn a_pin_devices_pins_are_held_to_30_ns() {
+        let judge_io = |report: &str| {
+            let report: PlacerReport = serde_json::from_str(report).unwrap();
+            report.judge_io()
+        };
+        judge_io(REPORT).unwrap();
+        let miss = judge_io(&REPORT.replace("30", "30.5")).unwrap_err();
+        assert!(miss.to_string().contains("pin takes 30.50 ns"), "{miss}");
     }
 
     #[test]

@@ -3,6 +3,7 @@
 use crate::board::Board;
 use crate::clocks::{self, CORE_MHZ};
 use crate::family::Family;
+use crate::io_top;
 use crate::logic::{self, Divider, Supervisor};
 use crate::pin::{Pin, Use, port_pin_name};
 use crate::pll::{self, ICE40_PLL_MHZ};
@@ -100,7 +101,7 @@ fn port_connections(hardware: &Hardware, net: Nets) -> String {
 /// What a pin needs beside its declaration.
 fn pin_cells(board: &Board, pin: &Pin) -> String {
     let (name, net) = (&pin.name, inner_net(board, pin));
-    let not = if pin.place.active_low { "~" } else { "" };
+    let not = pin.place.inversion();
     match pin.used_as {
         Use::Clock(_) if net != *name => format!(
             "    (* keep *) wire {net};\n    SB_GB_IO #(.PIN_TYPE(6'b000001)) {name}_pad \
@@ -128,6 +129,7 @@ pub(crate) fn verilog(board: &Board, hardware: &Hardware, pins: &[Pin]) -> Strin
         let direction = match pin.used_as {
             Use::Transmit | Use::Output | Use::LinkLed(_) | Use::LockLed => "output",
             Use::Constant(level) if level.driven().is_some() => "output",
+            Use::Io(signal, _) if !signal.is_input() => "output",
             Use::Mdio(_) => "inout ",
             _ => "input ",
         };
@@ -154,12 +156,12 @@ module {MODULE} (
 );
     wire locked, reset, blink, hurry, in_time, mdio_out;
     wire [7:0] drive, link;
-{pin_cells}{clock_cells}    slotbar_supervisor supervisor (
+{pin_cells}{io_cells}{clock_cells}    slotbar_supervisor supervisor (
         .clock({clock}), .locked(locked), .hurry_n({hurry_n}), .reset(reset), .blink(blink), .hurry(hurry)
     );
     slotbar switch_0 (
         .clk({clock}), .rst(reset), .uart_rx(uart_rx), .uart_tx(uart_tx), .cycle_start({cycle_start}),
-        .locked(in_time), .hurry({hurry}), .mdc(mdc), .mdio_out(mdio_out), .phy_reset_n({phy_reset}){macs}{ports}
+        .locked(in_time), .hurry({hurry}), .mdc(mdc), .mdio_out(mdio_out), .phy_reset_n({phy_reset}){macs}{io}{ports}
     );
 endmodule
 {supervisor}{divider}",
@@ -170,6 +172,8 @@ endmodule
         hurry_n = net("hurry_n").unwrap_or("1'b1".into()),
         hurry = net("hurry_n").map_or("1'b0", |_| "hurry"),
         macs = mac_connections(hardware, &net),
+        io_cells = io_top::cells(hardware, pins),
+        io = io_top::connections(hardware, pins),
         ports = port_connections(hardware, &net),
         supervisor = logic::verilog("slotbar_supervisor", Supervisor::default()),
         divider = logic::verilog("slotbar_divider", Divider::default()),

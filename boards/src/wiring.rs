@@ -3,7 +3,7 @@
 use crate::board::Board;
 use crate::clocks;
 use crate::error::Error;
-use crate::pin::{Place, port_pin_name};
+use crate::pin::{Place, Pull, Use, port_pin_name};
 use crate::pinout::ports_with;
 use crate::signals::{self, MAC};
 use slotbar_hdl::{Feature, Hardware};
@@ -14,6 +14,10 @@ const POWER: &str = "**Never power the modules while the board is off.** Their c
     the FPGA through its pins. Switch the board on first and the modules straight after, and switch the \
     modules off before you unplug the board. The modules take 3.3 V only. If they have a supply of their \
     own, join its ground to the board's, and leave it apart from the board's 3.3 V pins.";
+
+const IO: &str = "The pin device, with bit 0 as the lowest of the first byte. An input bit that is not listed \
+    reads 0, and such an output bit goes nowhere. These pins take 3.3 V only. Until the FPGA is configured, \
+    an iCE40 pulls them up weakly and an ECP5 down, so hold what an output controls off with a resistor.";
 
 fn describe(place: &Place) -> String {
     format!("{} ({})", place.header, place.ball)
@@ -120,6 +124,22 @@ impl Board {
         Ok(table + &row("ground", &ports, ground))
     }
 
+    /// A Markdown table of the pins of a pin device.
+    pub fn io_wiring(&self, hardware: &Hardware) -> Result<String, Error> {
+        let mut table = "| signal | pin | 1 is | pull |\n|---|---|---|---|\n".to_owned();
+        for pin in self.io_pinout(hardware)?.pins {
+            let level = if pin.place.active_low { "low" } else { "high" };
+            let pull = match pin.used_as {
+                Use::Io(_, Pull::Up) => "up",
+                Use::Io(_, Pull::Down) => "down",
+                _ => "none",
+            };
+            let (name, place) = (&pin.name, describe(&pin.place));
+            table += &format!("| `{name}` | {place} | {level} | {pull} |\n");
+        }
+        Ok(table)
+    }
+
     /// A Markdown table of the other header pins, with those that do harm marked.
     pub fn other_wiring(&self) -> String {
         let mut table = "| pin | what it is |\n|---|---|\n".to_owned();
@@ -167,6 +187,9 @@ impl Board {
         if hardware.has(Feature::CrossbarOnly) {
             page += "\nThe external MACs, with signals named from the MAC's side:\n\n";
             page += &self.mac_wiring(hardware)?;
+        }
+        if hardware.has(Feature::Pins) {
+            page += &format!("\n{IO}\n\n{}", self.io_wiring(hardware)?);
         }
         Ok(page)
     }

@@ -6,6 +6,7 @@ use slotbar_config::Fit;
 use slotbar_hdl::{Hardware, Image, Size};
 use slotbar_host::Connection;
 use slotbar_plan::{Earlier, Method, Network, Options, Plan, Slotbar, SwitchPlan, TrafficSource};
+use slotbar_spec::Phy;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
@@ -195,6 +196,13 @@ impl Project {
     pub fn slotbar(&self, name: Option<&str>) -> Result<&Slotbar, Failure> {
         let slotbar = self.network.slotbar(self.switch(name)?.node);
         slotbar.ok_or(Failure::new(Status::BadInput, NO_SLOTBAR))
+    }
+
+    /// That switch's PHY at each port of `hardware` that has pins.
+    pub fn phys(&self, name: Option<&str>, hardware: &Hardware) -> Result<Vec<Phy>, Failure> {
+        let slotbar = self.slotbar(name)?;
+        let ports = 0..hardware.phys();
+        Ok(ports.map(|port| slotbar.port(port).phy).collect())
     }
 
     /// The gateware of that switch.

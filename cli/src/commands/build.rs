@@ -3,7 +3,7 @@
 use crate::failure::{Failure, Status};
 use crate::print;
 use crate::project::{Project, SwitchSource};
-use slotbar_boards::{Board, Build, build_for_phys};
+use slotbar_boards::{Board, Build, IoReport, build_for_phys};
 use slotbar_hdl::{Image, Schedule};
 use std::path::PathBuf;
 
@@ -30,15 +30,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let project = Project::open(&arguments.input.source)?;
     let (mut hardware, mut image) = project.gateware(arguments.input.name(), board.size())?;
     if arguments.tester {
+        if hardware.has_end_station() {
+            print::note("note: the tester's switch has no built-in device, and holds no frames");
+        }
         // The bench loads its own tables.
         hardware = hardware.tester();
         let empty = Image::new(&hardware, &Schedule::new(project.plan.cycle.0 as u64));
         image = empty.map_err(|cause| Failure::new(Status::Fails, cause))?;
     }
-    let slotbar = project.slotbar(arguments.input.name())?;
-    let phys: Vec<_> = (0..hardware.phys())
-        .map(|port| slotbar.port(port).phy)
-        .collect();
+    let phys = project.phys(arguments.input.name(), &hardware)?;
     let (folder, mut progress) = (&arguments.output, |step: &str| print::note(step));
     let build = build_for_phys(&board, &hardware, &image, &phys, folder, &mut progress)?;
     print::warnings(&build.warnings);
@@ -76,5 +76,36 @@ fn lines(build: &Build) -> Vec<String> {
             pins.port, pins.setup_ns, pins.hold_ns, pins.output_ns
         ));
     }
+    lines.extend(build.io.iter().flat_map(io_lines));
     lines
+}
+
+fn io_lines(io: &IoReport) -> [String; 5] {
+    let pinned = |has_pin| if has_pin { "yes" } else { "no" };
+    [
+        "\nsignal\tbits\ton pins".into(),
+        format!("io_in\t{}\t{}", io.input_bits, ranges(&io.inputs)),
+        format!("io_out\t{}\t{}", io.output_bits, ranges(&io.outputs)),
+        format!("io_sync\t1\t{}", pinned(io.sync)),
+        format!("io_valid\t1\t{}", pinned(io.valid)),
+    ]
+}
+
+/// Rising numbers, as in "0 to 2, 5".
+fn ranges(bits: &[usize]) -> String {
+    let runs = bits.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+        [first, .., last] => format!("{first} to {last}"),
+        _ => run[0].to_string(),
+    });
+    let list = runs.reduce(|list, run| format!("{list}, {run}"));
+    list.unwrap_or("none".into())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn bits_are_listed_in_ranges() {
+        assert_eq!(super::ranges(&[0, 1, 2, 5, 7, 8]), "0 to 2, 5, 7 to 8");
+        assert_eq!(super::ranges(&[]), "none");
+    }
 }

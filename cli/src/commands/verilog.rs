@@ -5,7 +5,7 @@ use crate::print;
 use crate::project::{Project, SwitchSource, refuse_overwriting};
 use slotbar_boards::Board;
 use slotbar_hdl::{ConstraintFormat, Prefix, Size};
-use slotbar_plan::Slotbar;
+use slotbar_spec::Phy;
 use slotbar_tools::OutputFile;
 use std::collections::BTreeSet;
 use std::io::Write;
@@ -35,8 +35,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let project = Project::open(&arguments.input.source)?;
     let (hardware, image) = project.gateware(arguments.input.name(), size)?;
 
-    let slotbar = project.slotbar(arguments.input.name())?;
-    print::warnings(&fast_rx_dv(slotbar, hardware.ports()));
+    let phys = project.phys(arguments.input.name(), &hardware)?;
+    print::warnings(&fast_rx_dv(&phys));
 
     let prefix = &arguments.prefix;
     let verilog = slotbar_hdl::verilog_with_prefix(&hardware, Some(&image), prefix);
@@ -68,9 +68,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 /// The export has no MDIO, so the user's design must set these PHYs as the plan takes them to be.
-fn fast_rx_dv(slotbar: &Slotbar, ports: usize) -> Vec<String> {
-    let phys = (0..ports).map(|port| slotbar.port(port).phy);
+fn fast_rx_dv(phys: &[Phy]) -> Vec<String> {
     let titles: BTreeSet<_> = phys
+        .iter()
         .filter(|phy| phy.needs_fast_rx_dv)
         .map(|phy| phy.title)
         .collect();

@@ -13,6 +13,7 @@ mod faults;
 mod files;
 mod flash;
 mod integrations;
+mod io_pins;
 mod links;
 mod linux;
 mod load;

@@ -53,6 +53,16 @@ fn constraints_and_wiring_tables_follow_the_board_files() {
     assert_plain_builds(root);
     assert_crossbar_only_builds(root);
     assert_mixed_build(root);
+    assert_pin_devices(root);
+}
+
+fn assert_pin_devices(root: &Path) {
+    for name in ["hx8k", "colorlight-i5", "ulx3s"] {
+        let board = Board::named(name).unwrap();
+        let hardware = Hardware::new(2, PortKind::Rmii, board.size()).unwrap();
+        let table = board.io_wiring(&hardware.with_pins(8, 8).unwrap()).unwrap();
+        assert_table(&root.join("docs/wiring.md"), &format!("{name}-io"), &table);
+    }
 }
 
 fn assert_plain_builds(root: &Path) {

@@ -7,7 +7,7 @@ use crate::{Folder, is_installed, run};
 use std::fs;
 
 /// Lets `build` write its sources into `out/work`, and then find no yosys.
-fn write_sources(folder: &Folder, board: &str) {
+pub fn write_sources(folder: &Folder, board: &str) {
     let mut build = folder.slotbar(&format!("build network.toml --board {board} -o out"));
     build
         .env("SLOTBAR_TOOLS", "path")
@@ -15,17 +15,14 @@ fn write_sources(folder: &Folder, board: &str) {
     assert_fails(run(&mut build), 3, &["yosys was not found"]);
 }
 
-/// What `power_up.v` prints of the top level of `board`.
-fn power_up(folder: &Folder, board: &str, clock: &str, mhz: u32) -> String {
+/// What a bench prints of the top level of `board`, around an empty switch. Icarus gets `arguments`.
+pub fn simulate_top(folder: &Folder, board: &str, arguments: &str) -> String {
     write_sources(folder, board);
     let switch = folder.read("out/work/slotbar.v");
     let from_header = &switch[switch.find("\nmodule slotbar (").unwrap()..];
     let (header, _) = from_header.split_once(';').unwrap();
     fs::write(folder.path("empty.v"), format!("{header};\nendmodule\n")).unwrap();
-    let arguments = format!(
-        "-g2012 -DCLOCK={clock} -DCLOCK_MHZ={mhz} -s bench -o bench power_up.v cells.v models.v empty.v \
-         out/work/board.v"
-    );
+    let arguments = format!("-g2012 -s bench -o bench {arguments} empty.v out/work/board.v");
     let compiled = run(&mut folder.command("iverilog", &arguments));
     assert_eq!(compiled.status, 0, "{}", compiled.stderr);
     run(&mut folder.command("vvp", "-n bench")).stdout
@@ -50,7 +47,8 @@ fn every_board_holds_reset_for_2_6_ms_with_either_clocking_and_ignores_noise_on_
     )
     .unwrap();
     let assert_held = |board, clock, mhz| {
-        let printed = power_up(&folder, board, clock, mhz);
+        let bench = format!("-DCLOCK={clock} -DCLOCK_MHZ={mhz} power_up.v cells.v models.v");
+        let printed = simulate_top(&folder, board, &bench);
         assert!(
             printed.starts_with("reset ends after 262") && !printed.contains("hurry"),
             "{board}: {printed}"
