@@ -24,6 +24,8 @@ const TESTER: (&str, &str) = ("tester, RMII", RMII.1);
 const MII: (&str, &str) = ("MII", "examples/cell-mii.toml");
 const SHARED: (&str, &str) = ("RMII, shared clock", "examples/cell-shared.toml");
 const MIXED: (&str, &str) = ("MII beside RMII", "examples/mixed.toml");
+const PINS: (&str, &str) = ("two RMII, pins", "cli/src/commands/drives.toml");
+const HOLDING: (&str, &str) = ("two RMII, pins and holding", PINS.1);
 
 /// Saturates every egress: the plc's with small frames, and the others with broadcasts.
 const FLOOD: &str = "
@@ -93,8 +95,10 @@ fn simulation_row((title, example): (&str, &str)) -> Outcome<String> {
 fn build_row(name: &str, (title, example): (&str, &str)) -> Outcome<String> {
     let (board, network) = (Board::named(name)?, Network::load(Path::new(example))?);
     let plan = slotbar_plan::plan(&network)?;
+    // The first drive of a line also holds the controller's frames.
+    let switch = &plan.switches[usize::from(title == PINS.0)];
     let (mut hardware, mut image) =
-        slotbar_config::configure(&network, &plan, &plan.switches[0], board.size())?;
+        slotbar_config::configure(&network, &plan, switch, board.size())?;
     if title == TESTER.0 {
         hardware = hardware.tester();
         image = Image::new(&hardware, &Schedule::new(plan.cycle.0 as u64))?;
@@ -145,10 +149,12 @@ fn print_builds() -> Outcome<()> {
         ("hx8k", RMII),
         ("hx8k", SHARED),
         ("hx8k", TESTER),
+        ("hx8k", PINS),
         ("colorlight-i5", RMII),
         ("colorlight-i5", SHARED),
         ("colorlight-i5", MII),
         ("colorlight-i5", MIXED),
+        ("colorlight-i5", HOLDING),
         ("ulx3s-12f", RMII),
         ("ulx3s-85f", RMII),
     ] {
