@@ -108,6 +108,11 @@ pub(super) fn text(hardware: &Hardware, format: ConstraintFormat) -> String {
         text += &port(n, port_type);
         levels += &format!(" p{n}_{level}");
     }
+    if hardware.pin_bytes()[0] > 0 {
+        text += &format!(
+            "\n# io_in is on {CORE_CLOCK}, and has no synchroniser. Your design puts one before an input that needs it.\n"
+        );
+    }
     text += &format!(
         "
 # These inputs may change at any time.

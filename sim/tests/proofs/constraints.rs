@@ -1,7 +1,7 @@
 //! The exported timing constraints: Tcl runs them, and what they say is held to the netlist.
 
 use crate::netlist::Netlist;
-use slotbar_hdl::{ConstraintFormat, Hardware, MII, RMII, RMII_SHARED, Size};
+use slotbar_hdl::{ConstraintFormat, Feature, Hardware, MII, RMII, RMII_SHARED, Size};
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 
@@ -136,6 +136,16 @@ fn the_constraints_of_mixed_ports_cover_every_clock_pin_and_crossing() {
             assert_eq!(facts[kind][object], value, "{kind} of {object}");
         }
     }
+}
+
+#[test]
+fn they_cover_the_patches_of_a_built_in_device() {
+    if !crate::are_installed(&["tclsh"]) {
+        return;
+    }
+    let plain = Hardware::with_ports(&[&RMII, &MII], Size::Hx8k).unwrap();
+    let holding = plain.with(&[Feature::Holding]).unwrap();
+    check("constraints-pins", &holding.with_pins(1, 1).unwrap(), &[]);
 }
 
 #[test]

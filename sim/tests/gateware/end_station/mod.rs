@@ -1,5 +1,6 @@
-//! The end station: held frames, a pin device, and shared frames.
+//! The end station: held frames, the built-in devices, and shared frames.
 
+mod bus;
 mod holding;
 mod inputs;
 mod limits;
