@@ -1,27 +1,16 @@
 """Drives the exported Verilog with cocotbext-eth's MII models, which share no code with slotbar.
 
-The switch is that of `slotbar init`, with MII ports. `python independent.py` runs it under Icarus in a
-folder that has `switch.v` and `plan.json`.
+The switch is that of `slotbar init`, with MII ports. `mii_switch.py` says how to run it.
 """
 
-import json
-import sys
-from pathlib import Path
-
 import cocotb
-from cocotb.clock import Clock
-from cocotb.simtime import get_sim_time
-from cocotb.triggers import ClockCycles, ReadOnly, RisingEdge, Timer, with_timeout
-from cocotb_tools.check_results import get_results
-from cocotb_tools.runner import get_runner
-from cocotbext.eth import GmiiFrame, MiiSink, MiiSource
+from cocotb.triggers import Timer
+from cocotbext.eth import GmiiFrame
+from mii_switch import Switch, simulate
 
 PLC = bytes.fromhex("020000000001")
 LAPTOP = bytes.fromhex("020000000009")
 BROADCAST = b"\xff" * 6
-
-# In ps, with each port's receive clock and then its transmit clock up to 100 ppm off.
-PERIODS = [(40_004, 39_996), (39_996, 40_004), (40_000, 40_002), (39_998, 40_000)]
 
 
 def frame(to, source, length, fill):
@@ -29,71 +18,17 @@ def frame(to, source, length, fill):
     return GmiiFrame.from_payload(to + source + b"\x88\xb5" + data)
 
 
-class Switch:
-    def __init__(self, dut):
-        self.dut = dut
-        self.sources, self.sinks = [], []
-        self.outputs = [dut.uart_tx, dut.cycle_start, dut.locked]
-        dut.rst.value, dut.uart_rx.value = 1, 1
-        Clock(dut.clk, 20, "ns").start()
-        for port, periods in enumerate(PERIODS):
-            names = ["rxd", "rx_er", "rx_dv", "rx_clk", "txd", "tx_er", "tx_en", "tx_clk"]
-            pins = [getattr(dut, f"p{port}_{name}") for name in names]
-            for clock, period in zip([pins[3], pins[7]], periods, strict=True):
-                Clock(clock, period, "ps").start()
-            self.sources.append(MiiSource(*pins[:4]))
-            self.sources[-1].ifg = 24
-            self.sinks.append(MiiSink(*pins[4:], reset=dut.rst))
-            self.outputs += pins[4:7]
-            getattr(dut, f"p{port}_link_up").value = 1
-
-    async def watch(self, pin):
-        """Fails the test if the pin is ever x or z, also before reset and between clock edges."""
-        while True:
-            await ReadOnly()
-            assert pin.value.is_resolvable, f"{pin} is {pin.value}"
-            await pin.value_change
-
-    async def start(self):
-        await Timer(1, "ps")
-        for pin in self.outputs:
-            cocotb.start_soon(self.watch(pin))
-        await ClockCycles(self.dut.clk, 16)
-        self.dut.rst.value = 0
-        await with_timeout(RisingEdge(self.dut.cycle_start), 200, "us")
-        self.zero = get_sim_time("ns")
-
-    async def until(self, ns):
-        await Timer(round(self.zero + ns - get_sim_time("ns")), "ns")
-
-    async def receive(self, port):
-        """The next frame at a port, but for the switch's own time messages."""
-        while True:
-            received = await with_timeout(self.sinks[port].recv(), 60, "us")
-            if received.get_payload()[12:14] != b"\x88\xf7":
-                return received
-
-    async def expect(self, port, sent):
-        received = await self.receive(port)
-        assert received.get_preamble() == b"\x55" * 7 + b"\xd5"
-        assert received.get_payload() == sent.get_payload()
-        assert received.check_fcs() and not any(received.error or [])
-        return received
-
-
 @cocotb.test()
 async def red_and_green_frames_pass_and_faulty_ones_do_not(dut):
     switch = Switch(dut)
-    plan = json.loads(Path("plan.json").read_text())
-    windows = {window["stream"]: window for window in plan["switches"][0]["windows"]}
-    await switch.start()
+    await switch.reset()
+    await switch.first_cycle()
 
     async def send_in(stream, sent):
         """Gives the time at which the switch's pins had the frame's first symbol."""
         began = []
         sent.tx_complete = lambda done: began.append(done.sim_time_start)
-        await switch.until(windows[stream]["arrive_ns"] - 60)
-        await switch.sources[windows[stream]["ingress"]].send(sent)
+        await switch.send_in(stream, 0, sent)
         return began
 
     # One whole scheduled frame, one with RX_ER, and one for another destination.
@@ -131,7 +66,4 @@ async def red_and_green_frames_pass_and_faulty_ones_do_not(dut):
 
 
 if __name__ == "__main__":
-    runner = get_runner("icarus")
-    runner.build(sources=["switch.v"], hdl_toplevel="slotbar", timescale=("1ns", "1ps"))
-    results = runner.test(hdl_toplevel="slotbar", test_module="independent", test_dir=".")
-    sys.exit(get_results(results) != (1, 0))
+    simulate("independent")

@@ -1,6 +1,7 @@
 //! The file of `slotbar verilog`, under a second simulator that knows `x`.
 
 use crate::{Folder, is_installed, run, skipped};
+use std::path::Path;
 
 /// What `frames.v` prints. The red frame reaches both drives. The green one, for the plc, comes out there alone.
 pub const FRAMES_PASSED: &str = "ports 0110 start 115 ns after\nports 0110 sent 288 di-bits, 0 wrong\n\
@@ -171,25 +172,18 @@ fn a_board_file_is_not_overwritten() {
 #[test]
 fn independent_mii_models_agree_and_no_output_is_ever_x() {
     let folder = Folder::new();
-    if !is_installed("iverilog")
-        || run(folder.command("python3", "-c").arg("import cocotbext.eth")).status != 0
-    {
-        return skipped("it needs cocotb and cocotbext-eth, which scripts/test sets up");
-    }
     folder.edit("interface = \"rmii\"", "interface = \"mii\"");
-    assert_eq!(folder.run("verilog network.toml -o switch.v").status, 0);
-    std::fs::write(
-        folder.path("plan.json"),
-        folder.json("plan network.toml").to_string(),
-    )
-    .unwrap();
-    std::fs::write(
-        folder.path("independent.py"),
-        include_str!("../benches/independent.py"),
-    )
-    .unwrap();
-    let bench = run(&mut folder.command("python3", "independent.py"));
-    assert_eq!(bench.status, 0, "{}{}", bench.stdout, bench.stderr);
+    assert_cocotb_passes(&folder, "sw1", "independent");
+}
+
+#[test]
+fn a_pin_device_takes_a_held_frame_and_patches_another_under_icarus() {
+    assert_cocotb_passes(&test_network("pin-device"), "drive1", "pin_device");
+}
+
+#[test]
+fn independent_bus_models_reach_a_bus_devices_process_image() {
+    assert_cocotb_passes(&test_network("bus-device"), "node", "bus_device");
 }
 
 #[test]
@@ -199,6 +193,33 @@ fn an_export_says_which_phys_its_user_must_set_up() {
     assert!(!export().contains("RX_DV"));
     folder.edit("phy = \"dp83848\"", "phy = \"dp83826\"");
     assert_eq!(export().matches("the DP83826's fast RX_DV").count(), 1);
+}
+
+/// The folder of these tests' benches and networks.
+pub fn tests() -> &'static Path {
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests"))
+}
+
+/// A folder whose network file is one of `tests/networks`.
+pub fn test_network(name: &str) -> Folder {
+    let (folder, from) = (Folder::new(), tests().join(format!("networks/{name}.toml")));
+    std::fs::copy(from, folder.path("network.toml")).unwrap();
+    folder
+}
+
+/// Runs one of the cocotb benches on a switch of the folder's network.
+fn assert_cocotb_passes(folder: &Folder, switch: &str, bench: &str) {
+    let import = "import cocotbext.axi, cocotbext.eth, cocotbext.wishbone";
+    if !is_installed("iverilog") || run(folder.command("python3", "-c").arg(import)).status != 0 {
+        return skipped("it needs cocotb and its bus models, which scripts/test sets up");
+    }
+    let export = format!("verilog network.toml -o switch.v --switch {switch}");
+    assert_eq!(folder.run(&export).status, 0);
+    let plan = folder.json("plan network.toml").to_string();
+    std::fs::write(folder.path("plan.json"), plan).unwrap();
+    let mut python = folder.command("python3", "-B");
+    let ran = run(python.arg(tests().join(format!("benches/{bench}.py"))));
+    assert_eq!(ran.status, 0, "{}{}", ran.stdout, ran.stderr);
 }
 
 /// What `frames.v` prints when it runs on `subject`, compiled with `arguments`.
