@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::link::{Access, Link};
 use serialport::SerialPort;
-use slotbar_hdl::{Hardware, Image, Register, VERSION};
+use slotbar_hdl::{Feature, Hardware, Image, Register, VERSION};
 use std::io::ErrorKind;
 use std::ops::Range;
 use std::time::Duration;
@@ -22,6 +22,22 @@ pub struct Connection {
 
 fn addresses(register: Register) -> Range<u16> {
     register.address()..register.address() + register.words()
+}
+
+/// The build options of a switch, in words.
+fn options(hardware: &Hardware) -> String {
+    let [inputs, outputs] = hardware.pin_bytes();
+    let names = hardware
+        .features()
+        .into_iter()
+        .map(|feature| match feature {
+            Feature::Pins => format!("pins for {inputs} bytes in and {outputs} out"),
+            other => other.name().into(),
+        });
+    match names.collect::<Vec<_>>() {
+        names if names.is_empty() => "no options".into(),
+        names => names.join(", "),
+    }
 }
 
 fn exchange(
@@ -71,11 +87,13 @@ impl Connection {
         let hardware = hardware.ok_or_else(|| {
             failed("it has ports or options that this slotbar does not know; build its bitstream again".into())
         })?;
-        Ok(Self {
+        let mut board = Self {
             name: name.into(),
             link,
             hardware,
-        })
+        };
+        board.hardware = board.hardware_with_pins()?;
+        Ok(board)
     }
 
     /// What the board's bitstream was built as.
@@ -83,10 +101,18 @@ impl Connection {
         self.hardware
     }
 
-    /// Refuses an image that was made for other ports than the board's switch has.
+    /// Refuses an image that was made for other ports, options or pins than the board's switch has.
     pub fn check(&self, image: &Image) -> Result<(), Error> {
         if image.suits(&self.hardware) {
             return Ok(());
+        }
+        let (built, planned) = (options(&self.hardware), options(image.hardware()));
+        if built != planned {
+            return Err(Error::Unsuited(format!(
+                "the board at {} was built with {built}, and this table is for one with {planned}; \
+                 change the network file, or build and flash a new bitstream",
+                self.name
+            )));
         }
         let ports = self.hardware.ports();
         let listed = if self.hardware.is_mixed() { ports } else { 1 };
@@ -100,9 +126,15 @@ impl Connection {
         )))
     }
 
+    /// Whether its bitstream is of the first release. That has no conditions, cannot start from another
+    /// time than 0, and lacks the registers that say why there is no lock.
+    pub(crate) fn is_first_release(&mut self) -> Result<bool, Error> {
+        Ok(self.read(Register::HasConditions)? == 0)
+    }
+
     /// The form of an image that the board's bitstream can run.
     pub(crate) fn runnable<'a>(&mut self, image: &'a Image) -> Result<&'a Image, Error> {
-        if self.read(Register::HasConditions)? != 0 {
+        if !self.is_first_release()? {
             return Ok(image);
         }
         image.without_conditions().ok_or_else(|| {
@@ -165,6 +197,12 @@ impl Connection {
             .map(|(address, value)| (address, Some(value)))
             .collect();
         exchange(&self.name, &mut self.link, &accesses).map(drop)
+    }
+
+    /// Whether each of these addresses reads as its value.
+    pub(crate) fn holds(&mut self, words: &[(u16, u16)]) -> Result<bool, Error> {
+        let found = self.read_words(words.iter().map(|&(address, _)| address))?;
+        Ok(found.iter().eq(words.iter().map(|(_, value)| value)))
     }
 
     /// A register's value. A register of several words may be counting, so it is read again until

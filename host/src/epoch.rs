@@ -15,6 +15,9 @@ const MOST_SECONDS: u64 = 9_000_000_000;
 /// More than it takes to stop a board and write its settings.
 const PREPARATION: Duration = Duration::from_millis(250);
 
+/// More than it takes to write one word of an end station and read it back.
+const PER_WORD: Duration = Duration::from_millis(3);
+
 /// A time for the network to keep. It runs on by this computer's clock from the moment that it is made.
 ///
 /// As text it is `now`, or whole seconds since 1970 in TAI.
@@ -74,11 +77,6 @@ fn sleep_until(moment: Instant) {
 }
 
 impl Connection {
-    /// Whether its bitstream can start from another time than 0. That came with the conditions.
-    pub(crate) fn takes_epoch(&mut self) -> Result<bool, Error> {
-        Ok(self.read(Register::HasConditions)? != 0)
-    }
-
     /// What is added to its `time` to get the network's, if it has that.
     pub(crate) fn time_offset_ns(&mut self) -> Result<i64, Error> {
         match self.read(Register::Upstream)? {
@@ -89,7 +87,7 @@ impl Connection {
 
     /// The time that it keeps, if it is a running grandmaster that was given one.
     pub(crate) fn epoch(&mut self) -> Result<Option<Epoch>, Error> {
-        let was_set = self.takes_epoch()?
+        let was_set = !self.is_first_release()?
             && self.read(Register::Run)? != 0
             && self.read(Register::Upstream)? == 0
             && self.read(Register::StartedAt)? != 0;
@@ -100,16 +98,25 @@ impl Connection {
         Ok(Some(Epoch::reading(time)))
     }
 
-    /// Stops the board, makes these writes, and starts it from `epoch`.
-    pub(crate) fn restart(&mut self, writes: Vec<(u16, u16)>, epoch: Epoch) -> Result<(), Error> {
+    /// Stops the board, writes `end_station` and then `writes`, and starts it from `epoch`. The end station
+    /// reads its table again meanwhile, so `writes` must be several dozen if there is one.
+    pub(crate) fn restart(
+        &mut self,
+        end_station: &[(u16, u16)],
+        writes: Vec<(u16, u16)>,
+        epoch: Epoch,
+    ) -> Result<(), Error> {
         let (mut start_time, mut moment) = (0, Instant::now());
-        if !epoch.time.is_zero() && self.takes_epoch()? {
-            (start_time, moment) = epoch.start(Instant::now() + PREPARATION);
-            sleep_until(moment - PREPARATION);
+        if !epoch.time.is_zero() && !self.is_first_release()? {
+            let preparation = PREPARATION + PER_WORD * end_station.len() as u32;
+            (start_time, moment) = epoch.start(Instant::now() + preparation);
+            sleep_until(moment - preparation);
         }
-        let stop = Register::Run.split(0);
+        self.write(&[(Register::Run, 0)])?;
+        self.write_end_station(end_station)?;
         self.write_words(
-            stop.chain(writes)
+            writes
+                .into_iter()
                 .chain(Register::StartTime.split(start_time)),
         )?;
         sleep_until(moment);

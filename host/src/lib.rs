@@ -3,6 +3,7 @@
 
 pub mod bench;
 mod connection;
+mod end_station;
 mod epoch;
 mod error;
 mod link;

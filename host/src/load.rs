@@ -2,7 +2,8 @@
 //!
 //! Every table is first written into its board's spare bank and read back. Nothing that runs is
 //! touched until all are there. The boards then swap at one network time, at which an old period
-//! ends and a new hyperperiod begins, so a stream that has not changed keeps every window.
+//! ends and a new hyperperiod begins, so a stream that has not changed keeps every window. A board
+//! whose end station changes cannot swap, and is restarted.
 
 use crate::connection::Connection;
 use crate::epoch::Epoch;
@@ -45,6 +46,8 @@ struct Job<'a> {
     board: &'a mut Connection,
     image: &'a Image,
     settings: HashMap<u16, u16>,
+    /// The end station's words, or none if the board has them already.
+    end_station: Vec<(u16, u16)>,
     spare: u64,
     old_period_ns: i64,
     /// What is added to the board's clock to get the network's time.
@@ -71,8 +74,7 @@ impl<'a> Job<'a> {
             table.retain(|(address, _)| address % 4 != 3);
         }
         board.write_words(table.iter().copied())?;
-        let found = board.read_words(table.iter().map(|&(address, _)| address))?;
-        if !found.iter().eq(table.iter().map(|(_, value)| value)) {
+        if !board.holds(&table)? {
             return Err(
                 board.failure("the table read back is not the one written; the old one still runs")
             );
@@ -80,12 +82,18 @@ impl<'a> Job<'a> {
         let mut job = Self {
             image,
             settings: image.settings().into_iter().collect(),
+            end_station: image.end_station_writes(),
             spare,
             old_period_ns: board.read(Register::Period)? as i64,
             epoch_ns: board.time_offset_ns()?,
             restart: (board.read(Register::Locked)? == 0).then(|| "it had no lock".into()),
             board,
         };
+        if job.board.holds(&job.end_station)? {
+            job.end_station.clear();
+        } else {
+            job.restart = Some("its end station's streams or times change".into());
+        }
         for register in FIXED {
             if job.board.read(register)? != job.wanted(register) {
                 job.restart = Some(format!("its `{}` changes", register.name()));
@@ -144,7 +152,8 @@ impl<'a> Job<'a> {
             return self.board.write_words(settings);
         }
         let writes = Register::Bank.split(self.spare).chain(settings);
-        self.board.restart(writes.collect(), epoch)
+        self.board
+            .restart(&self.end_station, writes.collect(), epoch)
     }
 
     /// Writes the static addresses.
@@ -227,7 +236,7 @@ pub fn load_with_epoch(
                 .into(),
         ));
     };
-    if !grandmaster.takes_epoch()? {
+    if grandmaster.is_first_release()? {
         return Err(Error::Unsuited(format!(
             "the bitstream of the board at {} is too old to take an epoch; build and flash a new bitstream",
             grandmaster.name()

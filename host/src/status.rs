@@ -43,6 +43,8 @@ pub struct Status {
     pub cycle_ns: u64,
     /// The bank that this table is in.
     pub bank: u16,
+    /// If it has a built-in device: whether that drives its outputs. If not they are safe, at zero.
+    pub io_valid: Option<bool>,
     /// Every port that has pins.
     pub ports: Vec<PortStatus>,
     /// The last windows that went wrong.
@@ -228,6 +230,7 @@ impl Connection {
             lock_losses: self.read(Register::LockLosses)? as u16,
             cycle_ns: self.read(Register::Cycle)?,
             bank,
+            io_valid: self.io_valid()?,
         })
     }
 }

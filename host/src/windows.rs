@@ -3,7 +3,7 @@
 use crate::connection::Connection;
 use crate::error::Error;
 use serde::Serialize;
-use slotbar_hdl::{Image, Register, Slot, WindowFault};
+use slotbar_hdl::{INTERNAL_PORT, Image, Register, Slot, WindowFault};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A port logs only its last window error, so several reads find more of those that recur.
@@ -12,13 +12,16 @@ const LOOKS: usize = 6;
 /// The entries that are read at a time.
 const BATCH: usize = 8;
 
+/// In the second word of an entry whose ingress is its own egress: it is a launch, and no poll.
+const LAUNCH: u16 = 1 << 15;
+
 /// A window that went wrong.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct WindowStatus {
     /// Its stream, once that has been looked up in a plan.
     pub stream: Option<String>,
-    /// Its ingress.
+    /// Its ingress. That is [`INTERNAL_PORT`] for a frame that the end station launches.
     pub ingress: usize,
     /// The egress.
     pub egress: usize,
@@ -78,10 +81,16 @@ impl Connection {
         let lists = lists.collect::<Result<BTreeMap<_, _>, Error>>()?;
         let period_ns = self.read(Register::Period)?;
         let windows = faults.into_iter().filter_map(|fault| {
-            let (entry, slot) = Slot::before(&lists[&fault.egress], fault.following)?;
+            let list = &lists[&fault.egress];
+            let (entry, slot) = Slot::before(list, fault.following)?;
+            let is_launch = slot.ingress == fault.egress && list[entry][1] & LAUNCH != 0;
             Some(WindowStatus {
                 stream: None,
-                ingress: slot.ingress,
+                ingress: if is_launch {
+                    INTERNAL_PORT
+                } else {
+                    slot.ingress
+                },
                 egress: fault.egress,
                 entry,
                 open_ns: period_ns.saturating_sub(slot.before_end_ns),

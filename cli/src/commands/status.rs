@@ -6,7 +6,7 @@ use crate::project::{Project, Source};
 use crate::serial;
 use slotbar_hdl::Counter;
 use slotbar_host::{Connection, Status};
-use slotbar_plan::Nanos;
+use slotbar_plan::{INTERNAL_PORT, Nanos};
 use std::io::{IsTerminal, Write};
 use std::time::Duration;
 
@@ -93,6 +93,10 @@ fn lines(status: &Status) -> Vec<String> {
             status.offset_ns, status.link_delay_ns, status.rate_ppm, status.lock_losses
         )
     }));
+    lines.extend(status.io_valid.map(|valid| match valid {
+        true => "the outputs are valid".into(),
+        false => "the outputs are safe, at zero: that lasts until it has lock and all their streams arrive".into(),
+    }));
     lines.push("\nport\tinterface\tlink".into());
     lines.extend(
         (0..).zip(&status.ports).map(|(number, port)| {
@@ -120,9 +124,12 @@ fn lines(status: &Status) -> Vec<String> {
             .stream
             .clone()
             .unwrap_or_else(|| format!("entry {}", w.entry));
+        let ingress = match w.ingress {
+            INTERNAL_PORT => "internal".into(),
+            port => port.to_string(),
+        };
         lines.push(format!(
-            "{name}\t{} -> {}\t{}\t{}: {}",
-            w.ingress,
+            "{name}\t{ingress} -> {}\t{}\t{}: {}",
             w.egress,
             Nanos(w.open_ns as i64),
             w.fault,
