@@ -101,3 +101,13 @@ impl From<slotbar_host::Error> for Failure {
         Self::new(status, error)
     }
 }
+
+impl From<slotbar_io::Error> for Failure {
+    fn from(error: slotbar_io::Error) -> Self {
+        let status = match &error {
+            slotbar_io::Error::Device(_) | slotbar_io::Error::Field(_) => Status::BadInput,
+            _ => Status::Tool,
+        };
+        Self::new(status, error)
+    }
+}

@@ -39,6 +39,8 @@ enum Command {
     Load(commands::load::Arguments),
     /// Show a board's links, lock, counters and addresses
     Status(commands::status::Arguments),
+    /// Set and watch process data, as a device on a network interface
+    Io(commands::io::Arguments),
     /// Measure a switch's latency with the tester
     Bench(commands::bench::Arguments),
     /// Run virtual boards, each with a serial port
@@ -56,6 +58,7 @@ fn main() -> ExitCode {
         Command::Flash(arguments) => commands::flash::run(&arguments),
         Command::Load(arguments) => commands::load::run(&arguments),
         Command::Status(arguments) => commands::status::run(&arguments),
+        Command::Io(arguments) => commands::io::run(&arguments),
         Command::Bench(arguments) => commands::bench::run(&arguments),
         Command::Board(arguments) => commands::board::run(&arguments),
     };

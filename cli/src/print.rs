@@ -20,22 +20,28 @@ pub fn warnings(warnings: &[String]) {
     }
 }
 
-/// A reader that has had enough, such as `head`, is no failure.
-fn finished(outcome: io::Result<()>) -> Result<(), Failure> {
+/// Whether the reader is still there. One that has had enough, such as `head`, is no failure.
+fn finished(outcome: io::Result<()>) -> Result<bool, Failure> {
     match outcome {
-        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        other => other.map_err(Failure::writing("standard output".as_ref())),
+        Ok(()) => Ok(true),
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(false),
+        Err(cause) => Err(Failure::writing("standard output".as_ref())(cause)),
     }
 }
 
 /// Prints lines, with the cells between tabs aligned into columns.
 pub fn text(lines: &[String]) -> Result<(), Failure> {
     let mut writer = TabWriter::new(io::stdout().lock());
-    finished(writeln!(writer, "{}", lines.join("\n")).and_then(|()| writer.flush()))
+    finished(writeln!(writer, "{}", lines.join("\n")).and_then(|()| writer.flush())).map(drop)
 }
 
 /// Prints text just as it is.
 pub fn raw(text: &str) -> Result<(), Failure> {
+    raw_to_reader(text).map(drop)
+}
+
+/// The same, and gives whether anybody still reads.
+pub fn raw_to_reader(text: &str) -> Result<bool, Failure> {
     finished(io::stdout().write_all(text.as_bytes()))
 }
 
@@ -45,6 +51,11 @@ pub fn json(body: &impl Serialize) -> Result<(), Failure> {
 
 /// Without `indented` it is one line, and half the size.
 pub fn json_as(body: &impl Serialize, indented: bool) -> Result<(), Failure> {
+    json_to_reader(body, indented).map(drop)
+}
+
+/// The same, and gives whether anybody still reads.
+pub fn json_to_reader(body: &impl Serialize, indented: bool) -> Result<bool, Failure> {
     #[derive(Serialize)]
     struct Versioned<T> {
         format: u32,

@@ -6,6 +6,7 @@ pub mod build;
 pub mod flash;
 pub mod generate;
 pub mod init;
+pub mod io;
 pub mod load;
 pub mod plan;
 pub mod sim;

@@ -2,41 +2,10 @@
 //! network namespaces that the test makes.
 
 use crate::board::Boards;
-use crate::{Folder, checkout, is_installed, run, skipped};
+use crate::namespace::namespaces;
+use crate::{Folder, checkout, is_installed, run};
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
-
-struct Namespace(String);
-
-impl Namespace {
-    fn new(role: &str) -> Option<Self> {
-        let name = format!("slotbar-{}-{role}", std::process::id());
-        let made = Command::new("ip").args(["netns", "add", &name]).output();
-        made.ok()?.status.success().then(|| Self(name))
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = Command::new("ip");
-        command
-            .args(["netns", "exec", &self.0])
-            .args(line.split(' '));
-        command
-    }
-
-    fn run(&self, line: &str) -> String {
-        let run = run(&mut self.command(line));
-        assert_eq!(run.status, 0, "{line}: {}{}", run.stdout, run.stderr);
-        run.stdout
-    }
-}
-
-impl Drop for Namespace {
-    fn drop(&mut self) {
-        let _ = Command::new("ip")
-            .args(["netns", "delete", &self.0])
-            .output();
-    }
-}
 
 const NETWORK: &str = "cycle = '250us'
 switch = [{ name = 'sw' }]
@@ -65,13 +34,8 @@ const PTP4L: &str =
 
 #[test]
 fn ping_tcp_and_ptp4l_work_through_the_board_while_streams_run() {
-    let has_tun = std::fs::File::options()
-        .write(true)
-        .open("/dev/net/tun")
-        .is_ok();
-    let (true, [Some(home), Some(a), Some(b)]) = (has_tun, ["board", "a", "b"].map(Namespace::new))
-    else {
-        return skipped("this user cannot make network namespaces and TAP interfaces");
+    let Some([home, a, b]) = namespaces(["board", "a", "b"]) else {
+        return;
     };
     if !["ping", "ptp4l"].into_iter().all(is_installed) {
         return;

@@ -1,8 +1,9 @@
 //! The build options, from their examples.
 
 use crate::board::Boards;
+use crate::dissector::tshark;
 use crate::errors::assert_fails;
-use crate::{Folder, checkout, example, is_installed, run};
+use crate::{Folder, example, is_installed};
 use serde_json::{Value, json};
 
 fn append(folder: &Folder, text: &str) {
@@ -27,20 +28,6 @@ fn total(list: &Value, reason: &str) -> u64 {
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
-}
-
-/// A line of these fields for each packet of `run.pcapng` that passes the filter.
-fn tshark(folder: &Folder, filter: &str, fields: &[&str]) -> Vec<String> {
-    // tshark runs no script for root but one that -X names.
-    let script = checkout().unwrap().join("wireshark/slotbar-poll.lua");
-    let mut command = folder.command("tshark", "-r run.pcapng -T fields -Y");
-    command
-        .arg(filter)
-        .arg("-X")
-        .arg(format!("lua_script:{}", script.display()));
-    let shown = run(command.args(fields.iter().flat_map(|field| ["-e", field])));
-    assert_eq!(shown.status, 0, "{}", shown.stderr);
-    shown.stdout.lines().map(String::from).collect()
 }
 
 #[test]
