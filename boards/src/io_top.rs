@@ -1,7 +1,7 @@
 //! A pin device's part of the top level.
 //!
-//! An input goes straight to the one register that samples it. A synchroniser here would only move the
-//! sample away from the sync instant: that register feeds nothing but a second one, so the two are one.
+//! An input goes straight to the one register that samples it. Only a second register reads that one, so
+//! the pair is already a synchroniser, and another would only move the sample away from the sync instant.
 //!
 //! An output passes a gate with no clock, because a PLL that has lost lock may give none.
 
