@@ -150,6 +150,7 @@ fn print_builds() -> Outcome<()> {
         ("hx8k", SHARED),
         ("hx8k", TESTER),
         ("hx8k", PINS),
+        ("hx8k", (HOLDING.0, "examples/drives.toml")),
         ("colorlight-i5", RMII),
         ("colorlight-i5", SHARED),
         ("colorlight-i5", MII),
