@@ -44,8 +44,11 @@ module watched_egress (
         aborted_symbols <= aborted ? aborted_symbols + 1 : 0;
     end
 
-    // A table names another port as a window's source, and a gate keeps it while it is open.
-    always @* if (open) assume (wanted != OWN && wanted < 4 && (!was_open || wanted == was_wanted));
+    // A gate keeps a window's source while it is open. It is the port itself for the end station's frame, which
+    // comes through the green elastic buffer. A frame from there is green if it started outside such a window.
+    reg launched = 0;
+    always @(posedge clock) if (!tx_en) launched <= was_open && was_wanted == OWN;
+    always @* if (open) assume (wanted < 4 && (!was_open || wanted == was_wanted));
 
     // Before its first frame an egress has been idle since power-up, for one clock less.
     reg has_sent = 0;
@@ -55,7 +58,7 @@ module watched_egress (
         sees_one_buffer: assert (source < 4 && view == buffers[40 * source[1:0] +: 40]);
         keeps_its_source: assert (!tx_en || source == owner);
         gap_is_whole: assert (!tx_en || !has_sent || !idle[0] || idle[GAP-1]);
-        no_green_in_a_window: assert (!(tx_en && was_open && owner == OWN) || aborted);
+        no_green_in_a_window: assert (!(tx_en && was_open && owner == OWN && !launched) || aborted);
         an_abort_ends_in_a_byte: assert (aborted_symbols <= 8 / `BITS);
     end
 
@@ -105,7 +108,7 @@ module watched_egress (
     always @* begin
         assert (pins == \egress.fcs_stomp.sent$q && (idle & (idle + 1'b1)) == 0 && (tx_en || !\egress.selector.running$q ));
         assert (\egress.fcs_stomp.place$q < 8 / `BITS && (!aborted || (tx_en && aborted_symbols <= \egress.fcs_stomp.place$q )));
-        assert (!tx_en || \egress.selector.red$q == (source != OWN));
+        assert (!tx_en || \egress.selector.red$q == (source != OWN || launched));
         assert (\egress.gap$done == idle[GAP-2] && (\egress.gap$done || idle == (48'b1 << count) - 1'b1));
         for (place = 0; place < 64 / `BITS; place = place + 1) assert (tx_en || !idle[place] || line[4 * place +: 4] == 0);
     end
@@ -118,8 +121,9 @@ module egress (input clock, input enable, input [4:0] order, input [159:0] buffe
 
     // A green frame is cut by a window, and a red frame follows it.
     (* hierconn *) wire [2:0] \one.owner ;
+    (* hierconn *) wire \one.launched ;
     reg green_was_cut = 0;
-    always @(posedge clock) if (pins[5] && open && \one.owner == 1) green_was_cut <= 1;
+    always @(posedge clock) if (pins[5] && open && \one.owner == 1 && !\one.launched ) green_was_cut <= 1;
     always @* cover (green_was_cut && pins[5:4] == 1 && \one.owner != 1);
 endmodule
 
