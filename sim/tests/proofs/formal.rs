@@ -11,7 +11,7 @@ fn with_options(kind: PortKind) -> Hardware {
     four_ports(kind).with(Feature::WITH_GREEN_PATH).unwrap()
 }
 
-fn bits(kind: PortKind) -> String {
+pub fn bits(kind: PortKind) -> String {
     if kind == PortKind::Mii {
         "-DBITS=4 -DMII"
     } else {
@@ -67,6 +67,22 @@ fn what_leaves_in_a_window_depends_on_its_source_alone() {
         "independence",
         ["starts = fresh[chosen$q]", "starts = |fresh"],
     );
+}
+
+#[test]
+fn an_aborted_frame_never_has_a_good_fcs() {
+    for kind in [PortKind::Rmii, PortKind::Mii] {
+        let proof = Proof {
+            file: "red/fcs_stomp.sv",
+            top: "fcs_stomp",
+            cut: None,
+            defines: bits(kind),
+            method: Method::Induction(3),
+            several_clocks: false,
+            seeded_fault: (kind == PortKind::Mii).then_some(["step$later[3:0] & data_mask", "0"]),
+        };
+        proof.run(&four_ports(kind));
+    }
 }
 
 /// A synchroniser of one stage lets the reader catch the writer up.

@@ -1,6 +1,7 @@
 //! What is proved of the emitted Verilog, and what its netlist is checked for.
 
 mod constraints;
+mod end_station;
 mod formal;
 mod netlist;
 mod sby;

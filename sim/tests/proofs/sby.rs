@@ -30,13 +30,17 @@ pub struct Proof<'a> {
     pub seeded_fault: Option<[&'a str; 2]>,
 }
 
+/// A file of `hdl/src`, with those that it includes in their places.
 fn source(file: &str) -> String {
-    std::fs::read_to_string(
-        Path::new(env!("CARGO_MANIFEST_DIR"))
-            .join("../hdl/src")
-            .join(file),
-    )
-    .unwrap()
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../hdl/src");
+    let text = std::fs::read_to_string(folder.join(file)).unwrap();
+    let lines = text
+        .lines()
+        .map(|line| match line.strip_prefix("`include ") {
+            Some(included) => source(included.trim_matches('"')),
+            None => format!("{line}\n"),
+        });
+    lines.collect()
 }
 
 /// The modules that `properties` instantiates, at any depth. Reading the others would take time.
