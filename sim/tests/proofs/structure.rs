@@ -4,6 +4,9 @@ use crate::netlist::{Netlist, Register};
 use slotbar_hdl::{Feature, Hardware, MII, PortKind, RMII, RMII_SHARED, Size};
 use std::collections::BTreeSet;
 
+/// Held frames come from best-effort ones, by design.
+const HOLDER: &str = "core.end_station.holder.";
+
 /// The clock of a pin's signal. Those with none may change at any time.
 fn pin_domain(pin: &str, hardware: &Hardware) -> Option<String> {
     let of_port = pin.split_once('_').and_then(|(port, name)| {
@@ -39,6 +42,12 @@ fn reads_buffer(slot: &Register, reader: &Register) -> bool {
         ".fcs_stomp.",
         ".output_register",
     ];
+    // A patch goes into the frame, and so on to the registers that take the frame.
+    let patched = [".patcher.", ".ingress.elastic_buffer.", ".converter."];
+    let readers = match slot.name.contains(".patch_gearbox.") {
+        true => &patched[..],
+        false => &readers[..],
+    };
     slot.name.contains(".elastic_buffer.slots$")
         && readers.iter().any(|part| reader.name.contains(part))
 }
@@ -99,8 +108,8 @@ fn crossings(netlist: &Netlist, hardware: &Hardware) -> (BTreeSet<String>, usize
     (faults, sound)
 }
 
-/// The registers that those called `target` depend on at any remove, but for the network's time and
-/// the settings, which it does not look behind.
+/// The registers that those called `target` depend on at any remove, but for the network's time, the
+/// settings and the held frames, which it does not look behind.
 fn influences<'a>(netlist: &'a Netlist, target: &str) -> BTreeSet<&'a str> {
     let mut open: Vec<_> = (0..netlist.registers.len())
         .filter(|&index| netlist.registers[index].name.contains(target))
@@ -114,6 +123,7 @@ fn influences<'a>(netlist: &'a Netlist, target: &str) -> BTreeSet<&'a str> {
                 "core.sync.",
                 "core.registers.bus.",
                 "core.registers.control.",
+                HOLDER,
             ]
             .iter()
             .any(|path| register.name.starts_with(path))
@@ -124,6 +134,23 @@ fn influences<'a>(netlist: &'a Netlist, target: &str) -> BTreeSet<&'a str> {
     seen.into_iter()
         .map(|index| netlist.registers[index].name.as_str())
         .collect()
+}
+
+/// Each part of the end station has registers if it is on, and none if it is off.
+fn check_parts(netlist: &Netlist, hardware: &Hardware) {
+    for (part, is_on) in [
+        ("core.end_station.", hardware.has_end_station()),
+        (".diverted", hardware.has_end_station()),
+        (HOLDER, hardware.has(Feature::Holding)),
+        ("core.end_station.device.", hardware.has_device()),
+        (".patcher.", hardware.has_device()),
+        (".patch_gearbox.", hardware.has_device()),
+        (".device.pins.", hardware.has(Feature::Pins)),
+        (".device.bus.", hardware.has(Feature::Bus)),
+    ] {
+        let is_there = netlist.registers.iter().any(|it| it.name.contains(part));
+        assert_eq!(is_there, is_on, "{part}");
+    }
 }
 
 fn check(hardware: Hardware) {
@@ -137,6 +164,7 @@ fn check(hardware: Hardware) {
     let (faults, sound) = crossings(&netlist, &hardware);
     assert_eq!(faults, BTreeSet::new());
     assert!(sound > 100 * hardware.phys(), "{sound}");
+    check_parts(&netlist, &hardware);
 
     // A deframer is no part of this: it reads the red frame's own destination. Nor is the sorter before
     // it, which holds a frame back only if that follows an mPacket by less than any legal gap.
@@ -204,6 +232,19 @@ fn nor_do_the_options_change_that() {
         let plain = Hardware::new(2, PortKind::Rmii, Size::Hx8k).unwrap();
         check(plain.with(features).unwrap());
     }
+}
+
+#[test]
+fn nor_does_an_end_station_but_through_the_frames_that_it_holds() {
+    let mixed = Hardware::with_ports(&[&MII, &RMII, &RMII_SHARED], Size::Hx8k).unwrap();
+    let holding = mixed.with(&[Feature::Holding]).unwrap();
+    check(holding.with_pins(2, 2).unwrap());
+}
+
+#[test]
+fn nor_does_a_bus_device() {
+    let plain = Hardware::new(2, PortKind::Rmii, Size::Hx8k).unwrap();
+    check(plain.with(&[Feature::Bus]).unwrap());
 }
 
 #[test]
