@@ -2,6 +2,7 @@
 
 use crate::failure::Failure;
 use serde::Serialize;
+use slotbar_plan::INTERNAL_PORT;
 use std::fmt::Display;
 use std::io::{self, Write};
 use tabwriter::TabWriter;
@@ -18,6 +19,22 @@ pub fn warnings(warnings: &[String]) {
     for warning in warnings {
         note(format_args!("warning: {warning}"));
     }
+}
+
+/// A switch's port, as the reports call it.
+pub fn port(port: usize) -> String {
+    match port {
+        INTERNAL_PORT => "internal".into(),
+        _ => port.to_string(),
+    }
+}
+
+/// Names that follow one another, such as `drive1 to drive100`.
+pub fn range<'a>(mut names: impl Iterator<Item = &'a str>) -> String {
+    let first = names.next().unwrap_or_default();
+    names
+        .last()
+        .map_or(first.into(), |last| format!("{first} to {last}"))
 }
 
 /// Whether the reader is still there. One that has had enough, such as `head`, is no failure.

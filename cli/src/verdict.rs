@@ -1,6 +1,17 @@
 //! Whether a simulation kept its plan.
 
-use slotbar_sim::Report;
+use slotbar_sim::{Report, StreamReport};
+
+fn of_stream(stream: &StreamReport) -> String {
+    match stream.fields_sent.zip(stream.fields_right) {
+        Some((sent, right)) if right < sent => format!(
+            "{} of the {sent} fields of {} were not right",
+            sent - right,
+            stream.name
+        ),
+        _ => format!("frames of {} were lost or late", stream.name),
+    }
+}
 
 /// Each way in which it did not, in words.
 pub fn failures(report: &Report) -> Vec<String> {
@@ -8,7 +19,7 @@ pub fn failures(report: &Report) -> Vec<String> {
         .streams
         .iter()
         .filter(|stream| !stream.kept_its_plan())
-        .map(|stream| format!("frames of {} were lost or late", stream.name));
+        .map(of_stream);
     let adrift = report
         .sync
         .followers

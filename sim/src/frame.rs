@@ -10,7 +10,7 @@ const MARK: [u8; 4] = [0x88, 0xB5, b's', b'b'];
 /// The EtherType of a VLAN tag.
 const TAG: [u8; 2] = [0x81, 0x00];
 
-pub(crate) const FCS_BYTES: usize = 4;
+pub(crate) const FCS_BYTES: usize = slotbar_spec::frame::FCS_BYTES as usize;
 
 pub(crate) fn with_fcs(mut bytes: Vec<u8>) -> Vec<u8> {
     let fcs = crc32fast::hash(&bytes);
@@ -21,14 +21,6 @@ pub(crate) fn with_fcs(mut bytes: Vec<u8>) -> Vec<u8> {
 pub(crate) fn has_good_fcs(bytes: &[u8]) -> bool {
     let split = bytes.split_last_chunk::<FCS_BYTES>();
     split.is_some_and(|(data, fcs)| crc32fast::hash(data).to_le_bytes() == *fcs)
-}
-
-/// The stream to which a frame belongs, by its place in the network's.
-pub(crate) fn stream_of(frame: &[u8]) -> Option<usize> {
-    match Label::read(frame)?.origin {
-        Origin::Stream(stream) => Some(stream),
-        _ => None,
-    }
 }
 
 /// Why a frame was made.

@@ -16,6 +16,7 @@
 //! ```
 
 pub mod board;
+mod built_in;
 mod capture;
 mod clock;
 mod configure;
@@ -34,6 +35,7 @@ mod peripherals;
 mod phy;
 mod pins;
 mod poll;
+mod process_data;
 mod record;
 mod report;
 mod run;
@@ -46,7 +48,8 @@ pub use error::Error;
 pub use options::{Options, Progress};
 pub use record::{FrameLog, LoggedFrame};
 pub use report::{
-    CounterReport, DeviceTimeReport, FaultReport, FollowerReport, HopReport, ReplayReport, Report,
-    StreamReport, SwitchReport, SyncReport, TimeState, TrafficReport, WindowReport,
+    CounterReport, DelayReport, DeviceTimeReport, FaultReport, FieldReport, FollowerReport,
+    HeldReport, HopReport, ReplayReport, Report, StreamReport, SwitchReport, SyncReport, TimeState,
+    TrafficReport, WindowReport,
 };
-pub use run::{serve, simulate};
+pub use run::{serve, serve_watching, simulate};

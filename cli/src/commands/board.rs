@@ -7,7 +7,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use slotbar_boards::Board;
 use slotbar_plan::{End, Nanos, NodeId};
 use slotbar_sim::Options;
-use slotbar_sim::board::{BoardOptions, Fitting};
+use slotbar_sim::board::{BoardOptions, Fitting, PinOutputs};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -82,6 +82,20 @@ fn board_options(arguments: &Arguments, project: &Project) -> Result<BoardOption
     Ok(boards)
 }
 
+/// Prints what happens while the boards run. Standard output is kept for the report if that is JSON.
+fn tell(arguments: &Arguments, lines: &[String]) {
+    if arguments.json || print::text(lines).is_err() {
+        print::note(lines.join("\n"));
+    }
+}
+
+fn outputs_line(project: &Project, outputs: &PinOutputs) -> String {
+    let name = &project.network.node(outputs.switch).name;
+    let bytes: String = outputs.bytes.iter().map(|it| format!("{it:02x}")).collect();
+    let state = if outputs.is_valid { "" } else { " (safe)" };
+    format!("{name} outputs {bytes}{state}")
+}
+
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let project = Project::open(&arguments.input.source)?;
     let boards = board_options(arguments, &project)?;
@@ -96,18 +110,18 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         let lines = project.plan.switches.iter().zip(terminals);
         let lines: Vec<_> = lines
             .map(|(switch, path)| format!("virtual board {} is at {path}", switch.name))
+            .chain(["all boards have lock".into()])
             .collect();
-        if arguments.json || print::text(&lines).is_err() {
-            print::note(lines.join("\n"));
-        }
+        tell(arguments, &lines);
     };
-    let report = slotbar_sim::serve(
+    let report = slotbar_sim::serve_watching(
         &project.network,
         &project.plan,
         &options,
         &boards,
         &stop,
         ready,
+        &mut |outputs| tell(arguments, &[outputs_line(&project, outputs)]),
     )?;
     super::sim::conclude(&report, arguments.json)
 }

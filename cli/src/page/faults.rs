@@ -1,5 +1,6 @@
 //! The page's tables of what goes wrong: the file's faults, and what a simulation saw.
 
+use crate::print;
 use serde::Serialize;
 use slotbar_plan::Network;
 use slotbar_sim::Report;
@@ -38,7 +39,9 @@ fn window_errors(report: &Report) -> Table {
             window.stream.clone(),
             format!(
                 "{}:{} \u{2192} {}",
-                window.switch, window.ingress, window.egress
+                window.switch,
+                print::port(window.ingress),
+                window.egress
             ),
             window.arrive.to_string(),
             window.count.to_string(),

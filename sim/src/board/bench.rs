@@ -128,7 +128,7 @@ fn run(mut switches: Vec<Switch>, orders: &Receiver<Vec<[Plug; 2]>>) -> Extremes
             }
         }
         for switch in &mut switches {
-            for crossing in switch.crossings() {
+            for crossing in switch.crossings().filter(|it| it.frame.is_intact()) {
                 extremes.add(crossing.latencies[0]);
             }
             switch.cycles.starts.clear();

@@ -2,12 +2,16 @@
 //! serial port on a pseudo-terminal. Only the PLL, the power-on reset and the I/O cells are left out.
 //!
 //! A virtual board holds its `hurry` pin, so it does not wait a third of a second for its PHYs, and
-//! its serial line is fast. It still runs about a hundred times slower than a real one.
+//! its serial line is fast. It still runs about a hundred times slower than a real one. A pin device's
+//! outputs are wired back to its inputs.
 
 mod bench;
+mod outputs;
 
 pub use crate::peripherals::Fitting;
 pub use bench::{Plug, VirtualBench};
+pub(crate) use outputs::OutputWatch;
+pub use outputs::PinOutputs;
 use slotbar_hdl::Size;
 use slotbar_plan::{End, NodeId};
 

@@ -2,6 +2,7 @@
 //!
 //! The frames are counted as sent by the plan, so one whose poll never comes is lost like any other.
 
+use super::Composer;
 use crate::clock::{Femtos, NS, Timebase, femtos};
 use crate::measure::Tally;
 use crate::poll::Poll;
@@ -17,9 +18,8 @@ const REACH: Femtos = 3000 * NS;
 
 /// One stream that a device sends when asked.
 pub(crate) struct Answer {
-    pub index: usize,
+    pub composer: Composer,
     pub number: u16,
-    pub bytes: u32,
     pub period: Nanos,
     /// The next send time by the plan, and how many frames went before.
     pub next: Nanos,
@@ -50,7 +50,7 @@ impl Responder {
     /// Counts the frames whose polls can end before `end`.
     pub(super) fn expect(&mut self, end: Femtos, timebase: &Timebase, tally: &mut Tally) {
         for answer in &mut self.answers {
-            while tally.is_measured(answer.next)
+            while tally.is_to_be_sent(answer.composer.index, answer.next)
                 && let asked = timebase.when(answer.next) - self.response
                 && asked - self.reach < end
             {
@@ -58,7 +58,7 @@ impl Responder {
                     .owed
                     .retain(|&(earlier, _)| earlier + 2 * self.reach + REACH > end);
                 answer.owed.push_back((asked, answer.count));
-                tally.stream_sent(answer.index);
+                tally.stream_sent(answer.composer.index);
                 (answer.next, answer.count) = (answer.next + answer.period, answer.count + 1);
             }
         }
@@ -71,7 +71,7 @@ impl Responder {
 
     /// If this frame is a poll that is owed an answer: when that is due, its stream, its number in the
     /// stream, and the poll.
-    pub(super) fn asked(&mut self, frame: &Frame) -> Option<(Femtos, &Answer, u64, Poll)> {
+    pub(super) fn asked(&mut self, frame: &Frame) -> Option<(Femtos, &mut Composer, u64, Poll)> {
         let poll = Poll::read(&frame.bytes)?;
         let answer = self
             .answers
@@ -87,6 +87,11 @@ impl Responder {
             .random
             .random_range(-3 * self.jitter..=3 * self.jitter)
             .clamp(-self.jitter, self.jitter);
-        Some((frame.end + self.response + lateness, answer, count, poll))
+        Some((
+            frame.end + self.response + lateness,
+            &mut answer.composer,
+            count,
+            poll,
+        ))
     }
 }

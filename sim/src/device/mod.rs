@@ -2,9 +2,11 @@
 //!
 //! It has no PHY of its own, so its times are those on the wire. Frames start on the edges of its
 //! own clock, and a best-effort frame is held back if it would delay one of the device's streams
-//! or gPTP messages.
+//! or gPTP messages. A held stream has no such time: its frame goes next when it is due.
 
 mod answers;
+mod composer;
+mod held;
 mod replay;
 mod source;
 mod tap;
@@ -18,6 +20,8 @@ use crate::mac::TransmitMac;
 use crate::measure::Tally;
 use crate::wire::{Frame, NIBBLE};
 pub(crate) use answers::{Answer, Responder};
+pub(crate) use composer::Composer;
+pub(crate) use held::{HeldSender, longest_pause};
 pub(crate) use replay::Replay;
 use slotbar_config::addresses::BROADCAST;
 use slotbar_plan::{Mac, Nanos};
@@ -27,9 +31,7 @@ pub(crate) use tap::Tap;
 
 /// One stream that a device sends, or that it polls.
 pub(crate) struct Sender {
-    pub index: usize,
-    pub to: Mac,
-    pub bytes: u32,
+    pub composer: Composer,
     pub period: Nanos,
     /// The next send time, and how many frames went before.
     pub next: Nanos,
@@ -60,6 +62,7 @@ pub(crate) struct Device {
     pub tap: Option<Tap>,
     from_tap: Option<(Femtos, Vec<u8>)>,
     pub senders: Vec<Sender>,
+    pub held: Vec<HeldSender>,
     pub responder: Option<Responder>,
     pub sources: Vec<Source>,
 }
@@ -78,6 +81,7 @@ impl Device {
             tap: None,
             from_tap: None,
             senders: Vec::new(),
+            held: Vec::new(),
             responder: None,
             sources: Vec::new(),
         }
@@ -147,20 +151,16 @@ impl Device {
             .responder
             .as_mut()
             .filter(|_| is_own && frame.is_intact());
-        let Some((due, answer, number, poll)) =
+        let Some((due, composer, number, poll)) =
             responder.and_then(|responder| responder.asked(frame))
         else {
             return false;
         };
-        let hit = self.faults.hit(Some(answer.index), due, tally);
+        let hit = self.faults.hit(Some(composer.index), due, tally);
         let start = self.mac.start(self.faults.shifted(hit, due, frame.end));
-        let label = Label {
-            origin: Origin::Stream(answer.index),
-            number,
-            sent: start,
-        };
         if !self.faults.is_babbling(due) {
-            let frame = label.frame(poll.destination, self.address, answer.bytes);
+            composer.to = poll.destination;
+            let frame = composer.frame(number, start, tally);
             self.faults.send(hit, start, &frame, &mut self.mac, tally);
         }
         true
@@ -181,11 +181,12 @@ impl Device {
     /// The next scheduled frame: when it is due, its sender, and the fault that hits it.
     fn next_scheduled(&self, timebase: &Timebase, tally: &Tally) -> Option<(Femtos, usize, Hit)> {
         let senders = self.senders.iter().enumerate();
-        let senders = senders.filter(|(_, sender)| tally.is_measured(sender.next));
+        let senders =
+            senders.filter(|(_, sender)| tally.is_to_be_sent(sender.composer.index, sender.next));
         let frames = senders.map(|(i, sender)| {
             let lead = sender.poll.as_ref().map_or(Nanos(0), |&(_, lead)| lead);
             let due = timebase.when(sender.next - lead);
-            let hit = self.faults.hit(Some(sender.index), due, tally);
+            let hit = self.faults.hit(Some(sender.composer.index), due, tally);
             (self.faults.shifted(hit, due, self.horizon), i, hit)
         });
         frames.min()
@@ -193,22 +194,37 @@ impl Device {
 
     fn send_scheduled(&mut self, (due, i, hit): (Femtos, usize, Hit), tally: &mut Tally) {
         let (start, sender) = (self.mac.start(due), &mut self.senders[i]);
-        let label = Label {
-            origin: Origin::Stream(sender.index),
-            number: sender.number,
-            sent: start,
-        };
         let frame = match &sender.poll {
             Some((poll, _)) => poll.clone(),
             None => {
-                tally.stream_sent(sender.index);
-                label.frame(sender.to, self.address, sender.bytes)
+                tally.stream_sent(sender.composer.index);
+                let number = match sender.composer.has_data() {
+                    true => (sender.next.0 / sender.period.0) as u64,
+                    false => sender.number,
+                };
+                sender.composer.frame(number, start, tally)
             }
         };
         (sender.next, sender.number) = (sender.next + sender.period, sender.number + 1);
         if !self.faults.is_babbling(due) {
             self.faults.send(hit, start, &frame, &mut self.mac, tally);
         }
+    }
+
+    /// Sends the next frame of its held streams if that starts before `end`, and by the time that the next
+    /// best-effort frame would. Says whether it did.
+    fn send_held(&mut self, end: Femtos, best_effort: Option<Femtos>, tally: &mut Tally) -> bool {
+        let held = self.held.iter_mut();
+        let next = held.map(|it| (it.next(end, &self.mac), it));
+        let next = next.min_by_key(|(start, sender)| (*start, sender.due));
+        let goes_first = |start| start < end && best_effort.is_none_or(|other| start <= other);
+        let Some((start, sender)) = next.filter(|&(start, _)| goes_first(start)) else {
+            return false;
+        };
+        let hit = self.faults.hit(Some(sender.composer.index), start, tally);
+        let frame = sender.take(start, &self.mac, tally);
+        self.faults.send(hit, start, &frame, &mut self.mac, tally);
+        true
     }
 
     /// When its next gPTP message starts, if that would end by `limit`.
@@ -258,7 +274,8 @@ impl Device {
         frames.min()
     }
 
-    /// Sends every frame that starts before `end`. It stops when the measurement does.
+    /// Sends every frame that starts before `end`. Only process data and held streams go on after the
+    /// measurement.
     pub fn advance(&mut self, end: Femtos, timebase: &Timebase, tally: &mut Tally) {
         if let Some(grandmaster) = self
             .grandmaster
@@ -295,7 +312,11 @@ impl Device {
             {
                 self.mac.send(start, &frame);
             }
-            match (self.next_best_effort(limit, tally), scheduled) {
+            let best_effort = self.next_best_effort(limit, tally);
+            if self.send_held(end, best_effort.map(|(start, ..)| start), tally) {
+                continue;
+            }
+            match (best_effort, scheduled) {
                 (Some((start, _, i)), _) if start < end => match self.sources.get_mut(i) {
                     Some(source) => {
                         let frame = source.take(self.address, start, tally);
@@ -319,13 +340,13 @@ impl Device {
     /// Gives up the frames that a jump of the network's time has passed over.
     pub fn skip_to(&mut self, reading: Nanos) {
         self.mac.free = self.mac.start(self.horizon);
-        for (next, period) in self.send_times() {
+        for (_, next, period) in self.send_times() {
             *next = (*next).max(first_from(reading, *next, period));
         }
     }
 
-    /// The next send time of each stream that it sends, polls or answers, with its period.
-    pub fn send_times(&mut self) -> impl Iterator<Item = (&mut Nanos, Nanos)> {
+    /// Each stream that it sends, polls or answers, with its next send time and its period.
+    pub fn send_times(&mut self) -> impl Iterator<Item = (usize, &mut Nanos, Nanos)> {
         let answers = self
             .responder
             .iter_mut()
@@ -333,7 +354,7 @@ impl Device {
         let sent = self
             .senders
             .iter_mut()
-            .map(|sender| (&mut sender.next, sender.period));
-        sent.chain(answers.map(|answer| (&mut answer.next, answer.period)))
+            .map(|sender| (sender.composer.index, &mut sender.next, sender.period));
+        sent.chain(answers.map(|answer| (answer.composer.index, &mut answer.next, answer.period)))
     }
 }

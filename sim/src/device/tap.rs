@@ -1,14 +1,30 @@
 //! A TAP interface of the Linux kernel. It lasts as long as this does.
+//!
+//! The kernel's side runs hundreds of times faster than the cable. So a frame of a held stream takes the
+//! place of an earlier one that still waits, and a program that sends them at any rate builds no queue.
 
 use crate::error::Error;
 use crate::frame::{FCS_BYTES, with_fcs};
+use slotbar_plan::Mac;
 use slotbar_spec::frame::{MAX_GREEN_BYTES, MIN_FRAME_BYTES};
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::OpenOptionsExt;
 
-pub(crate) struct Tap(File);
+/// While so many frames wait for the cable, the rest stay with the kernel.
+const MOST_WAITING: usize = 256;
+
+/// So many are read at a time, which is more than the kernel queues.
+const MOST_READS: usize = 2048;
+
+pub(crate) struct Tap {
+    file: File,
+    /// The addresses of its device's held streams.
+    held: Vec<Mac>,
+    waiting: VecDeque<Vec<u8>>,
+}
 
 fn create(name: &str) -> io::Result<File> {
     // SAFETY: the request is plain data, for which all zeros are valid.
@@ -33,26 +49,46 @@ fn create(name: &str) -> io::Result<File> {
 }
 
 impl Tap {
-    pub fn open(name: &str) -> Result<Self, Error> {
+    pub fn open(name: &str, held: Vec<Mac>) -> Result<Self, Error> {
         let failed = |cause| {
             Error::System(format!(
                 "cannot make the TAP interface {name}: {cause}; that takes root or CAP_NET_ADMIN"
             ))
         };
-        create(name).map(Self).map_err(failed)
+        Ok(Self {
+            file: create(name).map_err(failed)?,
+            held,
+            waiting: VecDeque::new(),
+        })
     }
 
-    /// The next frame that the kernel has sent, padded and with its FCS.
+    /// The next frame for the cable, padded and with its FCS.
     pub fn receive(&mut self) -> Option<Vec<u8>> {
+        for _ in 0..MOST_READS {
+            let has_room = self.waiting.len() < MOST_WAITING;
+            let Some(frame) = has_room.then(|| self.read()).flatten() else {
+                break;
+            };
+            let address = self.held.iter().find(|held| frame.starts_with(&held.0));
+            let mut waiting = self.waiting.iter_mut();
+            match address.and_then(|address| waiting.find(|it| it.starts_with(&address.0))) {
+                Some(earlier) => *earlier = frame,
+                None => self.waiting.push_back(frame),
+            }
+        }
+        self.waiting.pop_front().map(with_fcs)
+    }
+
+    fn read(&mut self) -> Option<Vec<u8>> {
         // A read cuts a longer frame short. With one byte more it is still oversize.
         let mut frame = vec![0; MAX_GREEN_BYTES as usize - FCS_BYTES + 1];
-        let length = self.0.read(&mut frame).ok()?;
+        let length = self.file.read(&mut frame).ok()?;
         frame.truncate(length.max(MIN_FRAME_BYTES as usize - FCS_BYTES));
-        Some(with_fcs(frame))
+        Some(frame)
     }
 
     /// Gives the kernel a frame. An interface that is down drops it.
     pub fn send(&mut self, frame: &[u8]) {
-        let _ = self.0.write_all(&frame[..frame.len() - FCS_BYTES]);
+        let _ = self.file.write_all(&frame[..frame.len() - FCS_BYTES]);
     }
 }

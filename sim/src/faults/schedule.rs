@@ -3,6 +3,7 @@
 
 use super::port::Episode;
 use crate::clock::{Femtos, Timebase, femtos, first_from};
+use crate::device::longest_pause;
 use crate::measure::Tally;
 use slotbar_plan::fault::{Effect, Fault, PortFault, SenderFault};
 use slotbar_plan::{End, MAX_SIMULATED_TIME, Nanos, Network, NodeId, Plan};
@@ -116,7 +117,9 @@ pub(crate) fn time_needed(network: &Network, plan: &Plan, fault: &Fault) -> Nano
         | Effect::Port(_, _, time) => (Nanos(0), time),
         _ => (Nanos::of_bytes(MAX_GREEN_BYTES + OVERHEAD_BYTES), Nanos(0)),
     };
+    let pause = fault.stream.and_then(|it| longest_pause(network, plan, it));
     let interval = every.map_or(interval, |every| plan.cycle * every);
+    let interval = interval.max(pause.unwrap_or_default());
     let all = Nanos((interval + duration).0.saturating_mul(fault.count.into()));
     fault.at + all.min(MAX_SIMULATED_TIME) + interval
 }

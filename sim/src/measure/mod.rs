@@ -1,6 +1,7 @@
-//! What a run measures: the frames at the devices, the latency at the switches' pins, and the window
-//! errors that the switches log.
+//! What a run measures: the frames at the devices, the process data, the latency at the switches' pins,
+//! and the window errors that the switches log.
 
+mod exchange;
 mod probe;
 mod statistics;
 mod tally;

@@ -2,16 +2,16 @@
 //! last symbol to the edge at which the egress PHY samples it.
 
 use crate::clock::Femtos;
-use crate::frame::stream_of;
-use crate::wire::{Decoder, SFD_NIBBLE, Signal};
+use crate::wire::{Decoder, Frame, SFD_NIBBLE, Signal};
 use slotbar_hdl::PortOutputs;
 
 const RED_PHASE: u8 = 2;
 
 /// A frame has left in a red window.
 pub(crate) struct Crossing {
-    /// Its stream, if it has one.
-    pub stream: Option<usize>,
+    pub egress: usize,
+    /// As it entered the cable.
+    pub frame: Frame,
     /// For each port, the latency if that was the ingress.
     pub latencies: Vec<Femtos>,
 }
@@ -55,10 +55,12 @@ impl Probe {
         }
         if let Some(frame) = egress.decoder.push(signal)
             && let Some(latencies) = egress.latencies.take()
-            && frame.is_intact()
         {
-            let stream = stream_of(&frame.bytes);
-            self.crossings.push(Crossing { stream, latencies });
+            self.crossings.push(Crossing {
+                egress: port,
+                frame,
+                latencies,
+            });
         }
     }
 }

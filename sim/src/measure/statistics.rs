@@ -1,6 +1,6 @@
 //! Summaries of many times, in bounded memory.
 
-use crate::clock::Femtos;
+use crate::clock::{Femtos, nanos};
 use slotbar_plan::Nanos;
 use std::collections::BTreeMap;
 
@@ -14,6 +14,19 @@ impl Extremes {
     pub fn add(&mut self, time: Femtos) {
         let (least, most) = self.0.unwrap_or((time, time));
         self.0 = Some((least.min(time), most.max(time)));
+    }
+
+    /// Of the latencies at each listener: the least and the most at the furthest.
+    pub fn furthest<'a>(all: impl Iterator<Item = &'a Self>) -> (Option<Nanos>, Option<Nanos>) {
+        let known = all.filter_map(|extremes| extremes.0);
+        let furthest = known.reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)));
+        furthest.map(|(a, b)| (nanos(a), nanos(b))).unzip()
+    }
+}
+
+impl Extend<Femtos> for Extremes {
+    fn extend<T: IntoIterator<Item = Femtos>>(&mut self, times: T) {
+        times.into_iter().for_each(|time| self.add(time));
     }
 }
 

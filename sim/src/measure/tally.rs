@@ -1,12 +1,14 @@
 //! Counts what the devices send and receive. Its memory does not grow with the length of a run.
 
+use super::exchange::Exchanges;
 use super::probe::Crossing;
 use super::statistics::{Extremes, Histogram};
 use crate::clock::{Femtos, NS, nanos};
 use crate::frame::{Label, Origin};
 use crate::report::{FaultReport, HopReport, ReplayReport, StreamReport, TrafficReport};
 use crate::wire::{Frame, NIBBLE};
-use slotbar_plan::{Nanos, Network, NodeId, Plan, SwitchPlan};
+use slotbar_config::addresses;
+use slotbar_plan::{INTERNAL_PORT, Nanos, Network, NodeId, Plan, SwitchPlan};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// How many frames of a stream may have reached only some listeners before the oldest is given up.
@@ -41,8 +43,24 @@ struct TrafficTally {
     arrivals: BTreeMap<NodeId, Arrivals>,
 }
 
+/// The measurement by the network's time: its start and its end, as far as those are known.
+#[derive(Clone, Copy)]
+pub(crate) struct Measured(Option<Nanos>, Option<Nanos>);
+
+impl Measured {
+    /// Whether it has started by this time.
+    pub fn reaches(self, time: Nanos) -> bool {
+        self.0.is_some_and(|start| time >= start)
+    }
+
+    pub fn contains(self, time: Nanos) -> bool {
+        self.reaches(time) && self.1.is_none_or(|end| time < end)
+    }
+}
+
 pub(crate) struct Tally<'a> {
     network: &'a Network,
+    pub exchanges: Exchanges<'a>,
     /// When the measurement starts and ends, in true time.
     pub start: Femtos,
     pub end: Femtos,
@@ -64,7 +82,8 @@ pub(crate) struct Tally<'a> {
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(network: &'a Network) -> Self {
+    /// `taps` are the devices that are on TAP interfaces.
+    pub fn new(network: &'a Network, plan: &'a Plan, taps: &[NodeId]) -> Self {
         let streams = network.streams.iter().map(|stream| StreamTally {
             listeners: stream
                 .to
@@ -75,6 +94,7 @@ impl<'a> Tally<'a> {
         });
         Self {
             network,
+            exchanges: Exchanges::new(network, plan, taps),
             start: 0,
             end: Femtos::MAX,
             counting: false,
@@ -93,9 +113,14 @@ impl<'a> Tally<'a> {
         }
     }
 
-    /// Whether a frame that is due at this network time is to be sent and counted.
-    pub fn is_measured(&self, send: Nanos) -> bool {
-        self.counting && self.until.is_none_or(|until| send < until)
+    pub fn measured(&self) -> Measured {
+        Measured(self.counting.then_some(self.resumed), self.until)
+    }
+
+    /// Whether a device is to send the frame of a stream that is due at this network time.
+    pub fn is_to_be_sent(&self, stream: usize, send: Nanos) -> bool {
+        self.exchanges.is_running(stream)
+            || (self.counting && self.until.is_none_or(|until| send < until))
     }
 
     pub fn stream_sent(&mut self, stream: usize) {
@@ -116,8 +141,9 @@ impl<'a> Tally<'a> {
         let names: HashSet<_> = windows.map(|window| &*window.stream).collect();
         let streams = self.network.streams.iter().zip(&self.streams);
         streams
-            .filter(|(stream, _)| names.contains(stream.name.as_str()))
-            .map(|(_, tally)| tally.sent)
+            .enumerate()
+            .filter(|(_, (stream, _))| names.contains(stream.name.as_str()))
+            .map(|(index, (_, tally))| self.exchanges.sent(index).unwrap_or(tally.sent))
             .sum()
     }
 
@@ -142,7 +168,12 @@ impl<'a> Tally<'a> {
     }
 
     pub fn crossed(&mut self, switch: &SwitchPlan, crossing: &Crossing) {
-        let Some(stream) = crossing.stream else {
+        let frame = &crossing.frame;
+        // A shared frame that this switch has taken over has crossed nothing.
+        let has_crossed =
+            frame.is_intact() && frame.bytes[6..12] != addresses::of_switch(switch.node).0;
+        let stream = self.exchanges.stream_of(&frame.bytes);
+        let Some(stream) = stream.filter(|_| self.counting && has_crossed) else {
             return;
         };
         let name = self
@@ -153,7 +184,7 @@ impl<'a> Tally<'a> {
         if let Some(window) = switch
             .windows
             .iter()
-            .find(|window| Some(&*window.stream) == name)
+            .find(|window| Some(&*window.stream) == name && window.ingress != INTERNAL_PORT)
         {
             let hop = self.streams[stream].hops.entry(switch.node).or_default();
             hop.add(crossing.latencies[window.ingress]);
@@ -241,36 +272,36 @@ impl<'a> Tally<'a> {
     }
 
     pub fn stream_reports(&self, plan: &Plan) -> Vec<StreamReport> {
-        let reports = self
-            .streams
-            .iter()
-            .zip(&plan.streams)
-            .map(|(tally, planned)| {
-                let extremes = || {
-                    tally
-                        .listeners
-                        .values()
-                        .filter_map(|(latency, _)| latency.0)
-                };
-                let hops = tally.hops.iter().filter_map(|(&switch, latency)| {
-                    latency.0.map(|(least, most)| HopReport {
-                        switch: self.network.node(switch).name.clone(),
-                        latency_min: nanos(least),
-                        latency_max: nanos(most),
-                    })
+        let reports =
+            self.streams
+                .iter()
+                .zip(&plan.streams)
+                .enumerate()
+                .map(|(index, (tally, planned))| {
+                    let latencies = tally.listeners.values().map(|(latency, _)| latency);
+                    let (latency_min, latency_max) = Extremes::furthest(latencies);
+                    let hops = tally.hops.iter().filter_map(|(&switch, latency)| {
+                        latency.0.map(|(least, most)| HopReport {
+                            switch: self.network.node(switch).name.clone(),
+                            latency_min: nanos(least),
+                            latency_max: nanos(most),
+                        })
+                    });
+                    let mut report = StreamReport {
+                        name: planned.name.clone(),
+                        sent: tally.sent,
+                        received: tally.received,
+                        latency_min,
+                        latency_max,
+                        planned_min: planned.latency_min,
+                        planned_max: planned.latency,
+                        hops: hops.collect(),
+                        latencies: tally.histogram.counts.clone(),
+                        ..StreamReport::default()
+                    };
+                    self.exchanges.describe(index, &mut report);
+                    report
                 });
-                StreamReport {
-                    name: planned.name.clone(),
-                    sent: tally.sent,
-                    received: tally.received,
-                    latency_min: extremes().map(|(least, _)| nanos(least)).max(),
-                    latency_max: extremes().map(|(_, most)| nanos(most)).max(),
-                    planned_min: planned.latency_min,
-                    planned_max: planned.latency,
-                    hops: hops.collect(),
-                    latencies: tally.histogram.counts.clone(),
-                }
-            });
         reports.collect()
     }
 

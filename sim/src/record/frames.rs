@@ -1,7 +1,6 @@
 //! Keeps the times of the first frames of a measurement, for a picture.
 
 use crate::clock::Timebase;
-use crate::frame::stream_of;
 use crate::wire::Frame;
 use slotbar_plan::{End, Nanos};
 
@@ -36,12 +35,17 @@ pub struct LoggedFrame {
 }
 
 impl FrameLog {
-    pub(crate) fn add(&mut self, end: End, frame: &Frame, timebase: &Timebase) {
+    pub(crate) fn add(
+        &mut self,
+        end: End,
+        frame: &Frame,
+        stream: Option<usize>,
+        timebase: &Timebase,
+    ) {
         self.is_cut = self.frames.len() == MOST_FRAMES;
         let Some(zero) = self.zero.filter(|_| !self.is_cut) else {
             return;
         };
-        let stream = stream_of(&frame.bytes);
         let [from, until] = [frame.start, frame.end].map(|at| timebase.read(at) - zero);
         self.frames.push(LoggedFrame {
             end,

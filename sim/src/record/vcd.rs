@@ -1,11 +1,13 @@
-//! Writes the switches' pins and each port's phase into a VCD file, and a GTKWave save file that
-//! lays them out.
+//! Writes the pins of the switches and their built-in devices, and each port's phase, into a VCD file,
+//! and a GTKWave save file that lays them out.
 
+use crate::built_in::DevicePins;
 use crate::clock::Femtos;
 use crate::error::Error;
 use crate::pins::{Reader, field};
 use slotbar_hdl::{Inputs, Outputs};
-use slotbar_plan::{End, Network};
+use slotbar_plan::{BuiltIn, End, Network, NodeId};
+use slotbar_spec::end_station::MAX_PIN_BYTES;
 use slotbar_spec::{PinRole, PortType};
 use slotbar_tools::OutputFile;
 use std::io;
@@ -17,10 +19,37 @@ pub(crate) struct Sample {
     pub at: Femtos,
     pub inputs: Inputs,
     pub outputs: Outputs,
+    pub device: Option<Box<DevicePins>>,
+}
+
+/// A signal's bits, the lowest first.
+type Bits = [u8; MAX_PIN_BYTES];
+
+fn low_byte(byte: u8) -> Bits {
+    let mut bits = [0; MAX_PIN_BYTES];
+    bits[0] = byte;
+    bits
+}
+
+/// Where a signal is read.
+#[derive(Clone, Copy)]
+enum Source {
+    /// With the port, if it is one's.
+    Switch(Reader, usize),
+    Device(fn(&DevicePins) -> Bits),
+}
+
+impl Source {
+    fn read(self, sample: &Sample) -> Option<Bits> {
+        match self {
+            Self::Switch(read, port) => Some(low_byte(read(&sample.inputs, &sample.outputs, port))),
+            Self::Device(read) => sample.device.as_deref().map(read),
+        }
+    }
 }
 
 /// A signal's name, width and GTKWave colour.
-type Definition = (&'static str, u32, u8, Reader);
+type Definition<R = Reader> = (&'static str, u32, u8, R);
 
 const PLAIN: u8 = 0;
 const RED: u8 = 1;
@@ -65,6 +94,34 @@ fn port_signals(port_type: &PortType) -> Vec<Definition> {
         .collect()
 }
 
+fn of_switch(signals: &[Definition], port: usize) -> Vec<Definition<Source>> {
+    let signals = signals.iter();
+    signals
+        .map(|&(name, width, colour, read)| (name, width, colour, Source::Switch(read, port)))
+        .collect()
+}
+
+/// The signals of a switch's built-in device, if it has one.
+fn of_device(network: &Network, switch: NodeId) -> Vec<Definition<Source>> {
+    let Some(kind) = network.built_in(switch) else {
+        return Vec::new();
+    };
+    let (has_bus, bytes) = (kind == BuiltIn::Bus, network.process_image(switch).bytes());
+    let [inputs, outputs] = bytes.map(|bytes| if has_bus { 0 } else { 8 * bytes as u32 });
+    let signal = |name, width, read| (name, width, PLAIN, Source::Device(read));
+    let mut signals = vec![
+        signal("io_sync", 1, |it| low_byte(it.outputs.io_sync.into())),
+        signal("io_valid", 1, |it| low_byte(it.outputs.io_valid.into())),
+        signal("io_in", inputs, |it| it.inputs.io_in),
+        signal("io_out", outputs, |it| it.outputs.io_out),
+        signal("irq", has_bus.into(), |it| {
+            low_byte(it.outputs.interrupt.into())
+        }),
+    ];
+    signals.retain(|&(_, width, ..)| width > 0);
+    signals
+}
+
 /// A name as VCD can hold it.
 fn identifier(name: &str) -> String {
     name.replace(|c: char| !c.is_alphanumeric(), "_")
@@ -73,9 +130,8 @@ fn identifier(name: &str) -> String {
 struct Variable {
     id: IdCode,
     width: u32,
-    port: usize,
-    read: Reader,
-    value: Option<u8>,
+    source: Source,
+    value: Option<Bits>,
 }
 
 pub(crate) struct VcdRecorder {
@@ -118,15 +174,14 @@ impl VcdRecorder {
             writer.add_module(&switch)?;
             let mut variables = Vec::new();
             let mut declare =
-                |writer: &mut Writer<_>, scope: &str, port, signals: &[Definition]| {
+                |writer: &mut Writer<_>, scope: &str, signals: Vec<Definition<Source>>| {
                     self.layout += &format!("@200\n-{scope}\n");
-                    for &(name, width, colour, read) in signals {
+                    for (name, width, colour, source) in signals {
                         let id = writer.add_wire(width, name)?;
                         variables.push(Variable {
                             id,
                             width,
-                            port,
-                            read,
+                            source,
                             value: None,
                         });
                         self.layout += &match width {
@@ -136,7 +191,8 @@ impl VcdRecorder {
                     }
                     io::Result::Ok(())
                 };
-            declare(&mut writer, &switch, 0, &CORE)?;
+            let core = [of_switch(&CORE, 0), of_device(network, node)].concat();
+            declare(&mut writer, &switch, core)?;
             for (port, link) in network.node(node).ports.iter().enumerate() {
                 let partner = link.map(|link| network.links[link].far_end(node));
                 let partner = partner.map_or("unused".into(), |end: End| network.end_name(end));
@@ -145,8 +201,7 @@ impl VcdRecorder {
                 declare(
                     &mut writer,
                     &format!("{switch}.{name}"),
-                    port,
-                    &port_signals(slotbar.port(port).port_type),
+                    of_switch(&port_signals(slotbar.port(port).port_type), port),
                 )?;
                 writer.upscope()?;
             }
@@ -167,18 +222,19 @@ impl VcdRecorder {
         let mut writer = Writer::new(&mut self.file);
         let now = sample.at as u64 / 1000;
         for variable in &mut self.variables[switch] {
-            let value = (variable.read)(&sample.inputs, &sample.outputs, variable.port);
-            if variable.value.replace(value) == Some(value) {
+            let value = variable.source.read(sample);
+            let Some(value) = value.filter(|_| value != variable.value) else {
                 continue;
-            }
+            };
+            variable.value = Some(value);
             if self.picoseconds.replace(now) != Some(now) {
                 writer.timestamp(now)?;
             }
-            let bits = (0..variable.width)
+            let bits = (0..variable.width as usize)
                 .rev()
-                .map(|bit| Value::from(value >> bit & 1 == 1));
+                .map(|bit| Value::from(value[bit / 8] >> (bit % 8) & 1 == 1));
             match variable.width {
-                1 => writer.change_scalar(variable.id, value == 1)?,
+                1 => writer.change_scalar(variable.id, value[0] == 1)?,
                 _ => writer.change_vector(variable.id, bits)?,
             }
         }

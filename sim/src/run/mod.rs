@@ -3,9 +3,10 @@
 
 mod phases;
 mod readout;
+mod settling;
 mod summary;
 
-use crate::board::BoardOptions;
+use crate::board::{BoardOptions, PinOutputs};
 use crate::error::Error;
 use crate::options::{Options, Progress};
 use crate::report::Report;
@@ -38,6 +39,20 @@ pub fn serve(
     stop: &AtomicBool,
     ready: impl FnOnce(Vec<String>) + Send,
 ) -> Result<Report, Error> {
+    serve_watching(network, plan, options, boards, stop, ready, &mut |_| {})
+}
+
+/// The same as [`serve`], and from then on `changed` is told when a pin device's outputs change. It hears
+/// of `io_valid` at once, and of each device's `io_out` once in a millisecond of simulated time at most.
+pub fn serve_watching(
+    network: &Network,
+    plan: &Plan,
+    options: &Options,
+    boards: &BoardOptions,
+    stop: &AtomicBool,
+    ready: impl FnOnce(Vec<String>) + Send,
+    changed: &mut (dyn FnMut(&PinOutputs) + Send),
+) -> Result<Report, Error> {
     execute(
         network,
         plan,
@@ -47,7 +62,7 @@ pub fn serve(
         |run, origin| {
             let boards = run.world.switches.iter().flat_map(|switch| &switch.board);
             ready(boards.map(|board| board.terminal.path.clone()).collect());
-            run.serve(origin, options.time, stop)
+            run.serve(origin, options.time, stop, changed)
         },
     )
 }

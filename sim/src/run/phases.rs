@@ -1,5 +1,7 @@
-//! The phases of a run: getting lock, measuring, and letting the last frames and messages arrive.
+//! The phases of a run: getting lock, letting the end stations settle, measuring, and letting the last frames and messages arrive.
 
+use super::settling;
+use crate::board::{OutputWatch, PinOutputs};
 use crate::clock::{Femtos, NS, femtos, first_from, nanos};
 use crate::error::Error;
 use crate::faults;
@@ -21,6 +23,9 @@ const LINKS_UP: Femtos = 1_900_000 * NS;
 
 /// More than a round, and more than the time by which the devices run ahead.
 const NOTICE: Nanos = Nanos(3000);
+
+/// More than a processor takes to read the largest process image.
+const READING: Nanos = Nanos(50_000);
 
 /// About how long followers take to lock: this, or so many of a slow grandmaster's intervals.
 const USUAL_LOCK: Nanos = Nanos(50_000_000);
@@ -46,7 +51,7 @@ impl<'a> Run<'a> {
     pub(super) fn run_while(
         &mut self,
         limit: Femtos,
-        condition: impl Fn(&World) -> bool,
+        mut condition: impl FnMut(&World) -> bool,
     ) -> Result<(), Error> {
         while condition(&self.world) {
             self.world.advance(limit)?;
@@ -99,9 +104,9 @@ impl<'a> Run<'a> {
         self.run_while(Femtos::MAX, |world| world.now < greeted)
     }
 
-    /// Runs from power-up until every switch has started a cycle, and starts the measurement with
-    /// the first cycle that it still can. It gives that cycle's start by the network's time.
-    pub(super) fn lock(&mut self) -> Result<Nanos, Error> {
+    /// Runs from power-up until every switch has started a cycle, and gives the start of the first cycle
+    /// in which the devices can still send.
+    fn await_lock(&mut self) -> Result<Nanos, Error> {
         let (network, plan) = (self.world.network, self.world.plan);
         let slow = network
             .master
@@ -127,37 +132,68 @@ impl<'a> Run<'a> {
             unlocked(world).is_some() && world.now < femtos(waited)
         })?;
 
-        let world = &mut self.world;
-        let (None, Some(timebase)) = (unlocked(world), world.timebase()) else {
+        let world = &self.world;
+        let (None, Some(_)) = (unlocked(world), world.timebase()) else {
             let switch = plan.switches[unlocked(world).unwrap_or(0)].name.clone();
             return Err(Error::NoLock { switch, waited });
         };
-        let cycles = (timebase.read(world.now) + NOTICE).0 / plan.cycle.0 + 1;
-        let origin = Nanos(if followers { cycles * plan.cycle.0 } else { 0 });
-        (world.tally.start, world.tally.counting) = (timebase.when(origin), true);
+        Ok(if followers {
+            self.next_cycle()
+        } else {
+            Nanos(0)
+        })
+    }
+
+    /// The start of the first cycle that the devices can be told of in time.
+    fn next_cycle(&self) -> Nanos {
+        let now = self.world.timebase().map(|it| it.read(self.world.now));
+        let earliest = now.unwrap_or_default() + NOTICE + Nanos(1);
+        first_from(earliest, Nanos(0), self.world.plan.cycle)
+    }
+
+    /// Runs until every switch has lock and the end stations have settled, and starts the measurement with
+    /// the first cycle that it still can. It gives that cycle's start by the network's time.
+    pub(super) fn lock(&mut self) -> Result<Nanos, Error> {
+        let mut origin = self.await_lock()?;
+        self.world.watch_error_logs();
+        self.world.start_streams(origin, true);
+        self.world.tally.exchanges.run_from(origin);
+        if let Some(time) = settling::time(&self.world) {
+            let is_early = |world: &World| {
+                world
+                    .timebase()
+                    .is_some_and(|it| it.read(world.now) < origin + time)
+            };
+            self.run_while(Femtos::MAX, is_early)?;
+            self.note_counters()?;
+            origin = self.next_cycle();
+        }
+        let world = &mut self.world;
+        let start = world.timebase().map(|timebase| timebase.when(origin));
+        (world.tally.start, world.tally.counting) = (start.unwrap_or(world.now), true);
         if let Some(log) = &mut world.log {
-            log.zero = Some(Nanos(origin.0 - origin.0 % hyperperiod.0));
+            log.zero = Some(Nanos(origin.0 - origin.0 % world.hyperperiod.0));
         }
         world.tally.resumed = origin;
         world.arm_faults(origin);
-        world.watch_error_logs();
         world.start_sync_timeouts();
+        world.start_streams(origin, false);
         for (_, device) in &mut world.devices {
             device.sources.iter_mut().for_each(|source| source.rewind());
-            for (next, period) in device.send_times() {
-                *next = first_from(origin, *next, period);
-            }
         }
         Ok(origin)
     }
 
-    /// The longest that a stream's frame is on its way.
+    /// The longest that a stream's frame is on its way, or its data on the way to the outputs.
     fn longest_flight(&self) -> Femtos {
         let (network, plan) = (self.world.network, self.world.plan);
         let streams = network.streams.iter().zip(&plan.streams);
         let flights = streams.map(|(stream, planned)| {
             let jitter = network.device(stream.from).map(|from| from.response_jitter);
-            planned.latency + network.margin_of(stream.from) + jitter.unwrap_or_default()
+            let margin = network.margin_of(stream.from).max(planned.margin);
+            let to_outputs = planned.output_latency.map(|latency| latency + READING);
+            (planned.latency + margin + jitter.unwrap_or_default())
+                .max(to_outputs.unwrap_or_default())
         });
         femtos(flights.max().unwrap_or_default() + NOTICE)
     }
@@ -186,12 +222,12 @@ impl<'a> Run<'a> {
     /// Sends from `origin` for `time`, or for as long as it takes, and gives that time.
     pub(super) fn measure(&mut self, origin: Nanos, time: Option<Nanos>) -> Result<Nanos, Error> {
         let (network, plan) = (self.world.network, self.world.plan);
-        let send_times = self
-            .world
-            .devices
-            .iter_mut()
-            .flat_map(|(_, device)| device.send_times());
-        let every_stream = send_times.map(|(next, _)| *next - origin).max();
+        let streams = network.streams.iter().zip(&plan.streams);
+        let every_stream = streams
+            .map(|(stream, planned)| {
+                first_from(origin, planned.send, plan.cycle * stream.every) - origin
+            })
+            .max();
         let devices = || self.world.devices.iter().map(|(_, device)| device);
         // Frames must also pass after the last fault, to show that the network has recovered.
         let last_fault = network
@@ -243,11 +279,14 @@ impl<'a> Run<'a> {
         origin: Nanos,
         time: Option<Nanos>,
         stop: &AtomicBool,
+        changed: &mut dyn FnMut(&PinOutputs),
     ) -> Result<Nanos, Error> {
         let last = time.map_or(Femtos::MAX, |time| {
             self.world.tally.start + femtos(time - NOTICE * 2)
         });
+        let mut outputs = OutputWatch::new(&self.world);
         self.run_while(Femtos::MAX, |world| {
+            outputs.tell(world, changed);
             world.now < last && !stop.load(Ordering::Relaxed)
         })?;
         let length = nanos(self.world.now - self.world.tally.start).max(Nanos(0)) + NOTICE * 2;

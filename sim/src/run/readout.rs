@@ -15,6 +15,9 @@ pub(super) struct Readout {
 }
 
 pub(super) fn read(run: &mut Run) -> Result<Readout, Error> {
+    if let Some(timebase) = run.world.timebase() {
+        run.world.tally.exchanges.finish(&timebase);
+    }
     let devices = run.world.device_time_reports();
     let (drops, counters) = run.counters()?;
     Ok(Readout {
@@ -48,22 +51,50 @@ impl Run<'_> {
             .collect())
     }
 
-    fn counters(&mut self) -> Result<(Vec<CounterReport>, Vec<CounterReport>), Error> {
-        let all = |ports| {
+    fn read_counters(&mut self) -> Result<Vec<Vec<u32>>, Error> {
+        self.read(|ports| {
             (0..ports)
                 .flat_map(|port| Counter::ALL.iter().map(move |c| c.address(port)))
                 .collect()
+        })
+    }
+
+    /// Leaves what the switches have counted so far out of the report.
+    pub(super) fn note_counters(&mut self) -> Result<(), Error> {
+        for (values, index) in self.read_counters()?.into_iter().zip(0..) {
+            self.world.timekeeping[index].counted_before = values;
+        }
+        Ok(())
+    }
+
+    /// The windows of an egress that carried no frame though one was due. The switch's own counter also has
+    /// those from before and after the devices were sending.
+    fn missed_windows(&self, switch: usize, port: usize, red_sent: u32) -> u32 {
+        let world = &self.world;
+        let due = world.tally.frames_due(&world.plan.switches[switch], port);
+        // Exchanges run outside the measurement too, so `red_sent` has more than was due.
+        let carried = match world.tally.exchanges.exist() {
+            true => world.window_errors.carried(switch, port),
+            false => {
+                let before_reset = world.timekeeping[switch].due_at_reset.get(port);
+                u64::from(red_sent) + before_reset.unwrap_or(&0)
+            }
         };
+        due.saturating_sub(carried) as u32
+    }
+
+    fn counters(&mut self) -> Result<(Vec<CounterReport>, Vec<CounterReport>), Error> {
         let (mut drops, mut others) = (Vec::new(), Vec::new());
-        let values = self.read(all)?;
-        let all = self.world.plan.switches.iter().zip(values);
-        for ((switch, mut values), kept) in all.zip(&self.world.timekeeping) {
+        let values = self.read_counters()?;
+        for (index, (switch, mut values)) in self.world.plan.switches.iter().zip(values).enumerate()
+        {
+            let before = &self.world.timekeeping[index].counted_before;
+            for (value, &before) in values.iter_mut().zip(before) {
+                *value = value.wrapping_sub(before);
+            }
             for (port, values) in values.chunks_mut(Counter::ALL.len()).enumerate() {
-                // The switch also counts the windows from before and after the devices were sending.
-                let due = self.world.tally.frames_due(switch, port)
-                    - kept.due_at_reset.get(port).unwrap_or(&0);
                 values[Counter::RedMissed as usize] =
-                    due.saturating_sub(values[Counter::RedSent as usize].into()) as u32;
+                    self.missed_windows(index, port, values[Counter::RedSent as usize]);
                 for (counter, &count) in Counter::ALL
                     .iter()
                     .zip(&*values)
@@ -138,12 +169,18 @@ impl Run<'_> {
         let kept = &self.world.timekeeping;
         let all = self.world.plan.switches.iter().zip(kept).zip(values);
         let followers = all.filter(|((switch, _), _)| switch.upstream.is_some());
-        let followers = followers.map(|((switch, kept), values)| FollowerReport {
-            name: switch.name.clone(),
-            max_offset: nanos(kept.max_offset),
-            planned_offset: switch.sync_error,
-            link_delay: Nanos((values[0] as i32).into()),
-            lock_losses: values[1] as u16,
+        let followers = followers.map(|((switch, kept), values)| {
+            let (least, most) = kept.lags.0.unwrap_or_default();
+            FollowerReport {
+                name: switch.name.clone(),
+                max_offset: nanos(most.max(-least)),
+                lag_min: nanos(least),
+                lag_mean: nanos(kept.total_lag.0 / kept.total_lag.1.max(1)),
+                lag_max: nanos(most),
+                planned_offset: switch.sync_error,
+                link_delay: Nanos((values[0] as i32).into()),
+                lock_losses: values[1] as u16,
+            }
         });
         let followers: Vec<_> = followers.collect();
         Ok(SyncReport {
@@ -158,6 +195,7 @@ impl Run<'_> {
                 .map(|follower| follower.max_offset)
                 .max()
                 .unwrap_or_default(),
+            output_skew: self.world.tally.exchanges.output_skew(),
             followers,
             devices,
         })

@@ -67,7 +67,12 @@ fn streams(world: &World, options: &Options) -> Vec<StreamReport> {
     let mut streams = world.tally.stream_reports(world.plan);
     for (stream, planned) in streams.iter_mut().zip(&world.plan.streams) {
         if options.shaken {
-            stream.planned_max = stream.planned_max + nanos(NIBBLE) * stream.hops.len() as u32;
+            let shaking = nanos(NIBBLE) * stream.hops.len() as u32;
+            stream.planned_max = stream.planned_max + shaking;
+            let age = stream.held.as_mut().and_then(|held| held.age.as_mut());
+            for delay in stream.input_latency.iter_mut().chain(age) {
+                delay.allowed = delay.allowed + shaking;
+            }
         }
         // A stream that crosses no slotbar switch is planned with no jitter, but its sender's clock
         // is not exact.

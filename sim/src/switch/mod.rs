@@ -8,6 +8,7 @@ mod cycles;
 mod domain;
 mod parts;
 
+use crate::built_in::{Application, DevicePins};
 use crate::clock::{Femtos, Oscillator, Timebase};
 use crate::engine::Engine;
 use crate::error::Error;
@@ -47,6 +48,8 @@ pub(crate) struct Switch {
     pub board: Option<Board>,
     /// What stands behind a crossbar-only switch.
     pub external: Option<ExternalSwitch>,
+    /// What is around its built-in device.
+    pub application: Option<Application>,
     pub cycles: Cycles,
     /// When it is to be reset, and the core clock at which the last reset ends.
     resets: Vec<Femtos>,
@@ -95,6 +98,7 @@ impl Switch {
             bus: BusMaster::default(),
             board: None,
             external: external.map(|macs| ExternalSwitch::new(macs, ports.len())),
+            application: None,
             ports,
             cycles: Cycles::default(),
             resets: Vec::new(),
@@ -166,6 +170,11 @@ impl Switch {
         }
     }
 
+    /// From the cable to a port's pins.
+    pub fn receive_latency(&self, port: usize) -> Femtos {
+        self.ports[port].phy.receive_latency
+    }
+
     pub fn outbox(&mut self, port: usize) -> &mut Vec<Signal> {
         &mut self.ports[port].phy.outbox
     }
@@ -210,10 +219,16 @@ impl Switch {
     fn step(&mut self, at: Femtos) {
         self.outputs = self.engine.step(&self.inputs);
         if let Some(trace) = &mut self.trace {
+            let device = self.application.as_ref().map(|application| {
+                let inputs = application.pins.inputs;
+                let outputs = self.engine.meet_device(&inputs);
+                Box::new(DevicePins { inputs, outputs })
+            });
             trace.push(Sample {
                 at,
                 inputs: self.inputs,
                 outputs: self.outputs,
+                device,
             });
         }
     }
@@ -260,7 +275,7 @@ impl Switch {
     fn fall(&mut self, index: usize) {
         self.set_clock(index, false);
         let domain = &mut self.domains[index];
-        let edge = domain.oscillator.edge;
+        let Oscillator { edge, period, .. } = domain.oscillator;
         domain.next_event = edge;
         for &p in &domain.receivers {
             let (Port { phy, faults, .. }, pins) = (&mut self.ports[p], &mut self.inputs.ports[p]);
@@ -272,6 +287,9 @@ impl Switch {
             self.drive_links(edge);
             self.bus.drive(&self.outputs, &mut self.inputs);
             self.drive_peripherals();
+            if let Some(application) = &mut self.application {
+                application.clock(&mut *self.engine, edge - period, self.inputs.rst);
+            }
         }
     }
 

@@ -4,6 +4,7 @@
 
 use super::{Model, Timekeeping, WAKE_UP, Wire, World};
 use crate::board::BoardOptions;
+use crate::built_in::Application;
 use crate::clock::{Femtos, NS, Oscillator, femtos};
 use crate::device::{Device, Tap};
 use crate::engine;
@@ -33,6 +34,21 @@ const DAY: i64 = 86_400_000_000_000;
 
 /// When such a device sends its first Sync. By then the switches have measured their cables.
 const FIRST_SYNC: Femtos = WAKE_UP + 6_000_000 * NS;
+
+/// What a generator of its own is for.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    Fields = 1,
+    Pauses,
+    Inputs,
+}
+
+/// The random numbers of the stream or the node at `index`. Drawing them changes no others.
+pub(super) fn generator(seed: u64, purpose: Purpose, index: usize) -> ChaCha8Rng {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    random.set_stream((purpose as u64) << 32 | index as u64);
+    random
+}
 
 /// The grandmaster, or else the central poller, if everything that has a cable is joined to it.
 fn grandmaster(network: &Network, on_boards: bool) -> Result<NodeId, Error> {
@@ -176,6 +192,8 @@ impl<'a> World<'a> {
             .streams
             .iter()
             .fold(1, |cycles, stream| num_integer::lcm(cycles, stream.every));
+        let taps = boards.map_or(&[][..], |boards| &boards.taps);
+        let on_taps: Vec<_> = taps.iter().map(|&(node, _)| node).collect();
         let mut world = Self {
             network,
             plan,
@@ -187,7 +205,7 @@ impl<'a> World<'a> {
             timekeeping: vec![Timekeeping::default(); parts.len()],
             devices,
             foreigns,
-            tally: Tally::new(network),
+            tally: Tally::new(network, plan, &on_taps),
             replays: Vec::new(),
             log: options.log_frames.then(Default::default),
             window_errors: WindowErrors::new(plan),
@@ -200,8 +218,11 @@ impl<'a> World<'a> {
             vcd: None,
         };
         world.add_senders(options)?;
-        for (node, name) in boards.iter().flat_map(|boards| &boards.taps) {
-            world.device(*node).tap = Some(Tap::open(name)?);
+        for (node, name) in taps {
+            let own = (0..network.streams.len()).filter(|&i| network.streams[i].from == *node);
+            let held = own.filter(|&index| world.tally.exchanges.is_from_tap(index));
+            let held = held.map(|index| network.destination(index)).collect();
+            world.device(*node).tap = Some(Tap::open(name, held)?);
         }
         world.add_supplies();
         world.create_files(options)?;
@@ -247,6 +268,11 @@ impl<'a> World<'a> {
             };
             let mut switch =
                 Switch::new(engine, own, &partners, slotbar.outside, self.vcd.is_some())?;
+            switch.application = slotbar.device.map(|kind| {
+                let random = generator(options.seed, Purpose::Inputs, node.0);
+                let image = self.network.process_image(node);
+                Application::new(kind, &image, boards.is_some(), random)
+            });
             if let Some(boards) = boards {
                 switch.put_on_board(board(self.network, node, boards)?);
             }

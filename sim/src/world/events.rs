@@ -49,6 +49,7 @@ impl World<'_> {
                 kept.due_at_reset = (0..planned.ports.len())
                     .map(|port| self.tally.frames_due(planned, port))
                     .collect();
+                kept.counted_before.clear();
             }
             if self.switches[index].cycles.has_restarted(self.hyperperiod)
                 && matches!(self.grandmaster, Model::Switch(grandmaster) if grandmaster == index)
@@ -59,6 +60,7 @@ impl World<'_> {
                     .iter_mut()
                     .for_each(|(_, device)| device.skip_to(reading));
                 self.tally.resumed = reading;
+                self.tally.exchanges.run_from(reading);
             }
         }
     }

@@ -14,7 +14,7 @@ use crate::error::Error;
 use crate::faults::{FaultSchedule, LinkInjector};
 use crate::foreign::Foreign;
 use crate::gptp::{SyncReceipt, requested_interval};
-use crate::measure::{Tally, WindowErrors};
+use crate::measure::{Extremes, Tally, WindowErrors};
 use crate::peripherals::Board;
 use crate::record::{FrameLog, PcapRecorder, VcdRecorder};
 use crate::report::ReplayReport;
@@ -55,7 +55,11 @@ struct Wire {
 #[derive(Clone, Default)]
 pub(crate) struct Timekeeping {
     pub first_cycle: Option<Femtos>,
-    pub max_offset: Femtos,
+    /// How long after the grandmaster's time it has started its cycles, with the sum of that and their number.
+    pub lags: Extremes,
+    pub total_lag: (Femtos, i64),
+    /// Its counters as the measurement started, if they were read then.
+    pub counted_before: Vec<u32>,
     /// If it was reset: for each egress, the frames that were due before.
     pub due_at_reset: Vec<u64>,
 }
@@ -105,6 +109,8 @@ impl World<'_> {
         if let Some(timebase) = &timebase {
             self.inject_due_faults(timebase);
             self.read_error_logs(timebase);
+            let measured = self.tally.measured();
+            self.tally.exchanges.advance(now, timebase, measured);
             for (_, device) in &mut self.devices {
                 device.advance(now + MODEL_LEAD, timebase, &mut self.tally);
             }
@@ -127,6 +133,7 @@ impl World<'_> {
         }
         self.follow_restarts();
         self.observe();
+        self.observe_built_in_devices();
         self.switches
             .iter_mut()
             .flat_map(|switch| &mut switch.board)
@@ -177,20 +184,44 @@ impl World<'_> {
     /// Notes the red frames and the cycles of the last round.
     fn observe(&mut self) {
         let (timebase, cycle) = (self.timebase(), self.plan.cycle.0);
-        for ((switch, planned), kept) in self
-            .switches
-            .iter_mut()
-            .zip(&self.plan.switches)
-            .zip(&mut self.timekeeping)
-        {
+        let switches = self.switches.iter_mut().zip(&self.plan.switches);
+        for (index, ((switch, planned), kept)) in switches.zip(&mut self.timekeeping).enumerate() {
             for crossing in switch.crossings() {
                 self.tally.crossed(planned, &crossing);
+                if let Some(timebase) = timebase.filter(|_| self.tally.exchanges.exist()) {
+                    let (node, port, frame) = (planned.node, crossing.egress, &crossing.frame);
+                    self.tally
+                        .exchanges
+                        .left(End { node, port }, frame, &timebase);
+                    let start = timebase.read(frame.start);
+                    self.window_errors
+                        .add_frame(index, port, start, &self.tally);
+                }
             }
             for at in switch.cycles.starts.drain(..) {
                 kept.first_cycle.get_or_insert(at);
                 if let Some(timebase) = timebase.filter(|_| self.tally.counting) {
                     let nearest = Nanos((timebase.read(at).0 + cycle / 2) / cycle * cycle);
-                    kept.max_offset = kept.max_offset.max((at - timebase.when(nearest)).abs());
+                    let lag = at - timebase.when(nearest);
+                    kept.lags.add(lag);
+                    kept.total_lag = (kept.total_lag.0.saturating_add(lag), kept.total_lag.1 + 1);
+                }
+            }
+        }
+    }
+
+    fn observe_built_in_devices(&mut self) {
+        let (timebase, measured) = (self.timebase(), self.tally.measured());
+        for (switch, planned) in self.switches.iter_mut().zip(&self.plan.switches) {
+            let events = switch
+                .application
+                .iter_mut()
+                .flat_map(|it| it.events.drain(..));
+            for event in events {
+                if let Some(timebase) = &timebase {
+                    self.tally
+                        .exchanges
+                        .note(planned.node, event, timebase, measured);
                 }
             }
         }
@@ -213,9 +244,21 @@ impl World<'_> {
                 if let (Some(frame), Some(pcap)) = (&frame, &mut self.pcap) {
                     pcap.add(index, frame.clone());
                 }
-                if let (Some(frame), Some(log), Some(timebase)) = (&frame, &mut self.log, timebase)
-                {
-                    log.add(wire.from, frame, timebase);
+                if let (Some(frame), Some(timebase)) = (&frame, timebase) {
+                    let exchanges = &mut self.tally.exchanges;
+                    if let Some(log) = &mut self.log {
+                        log.add(
+                            wire.from,
+                            frame,
+                            exchanges.stream_of(&frame.bytes),
+                            timebase,
+                        );
+                    }
+                    let to_pins = match self.models[wire.to.node.0] {
+                        Model::Switch(i) => self.switches[i].receive_latency(wire.to.port),
+                        _ => 0,
+                    };
+                    exchanges.arrived(wire.to, frame, wire.delay + to_pins, timebase);
                 }
                 if let (Some(frame), Some(syncs)) = (&frame, &mut wire.syncs) {
                     syncs.hear(frame);

@@ -1,12 +1,16 @@
 //! Gives each device what it has to send.
 
+use super::build::{Purpose, generator};
 use super::{Model, World};
-use crate::device::{Answer, Device, Replay, Responder, Sender, Source};
+use crate::clock::{femtos, first_from};
+use crate::device::{
+    Answer, Composer, Device, HeldSender, Replay, Responder, Sender, Source, longest_pause,
+};
 use crate::error::Error;
 use crate::options::Options;
 use crate::poll::Poll;
 use slotbar_config::addresses;
-use slotbar_plan::{NodeId, TrafficSource};
+use slotbar_plan::{Nanos, NodeId, TrafficSource};
 
 impl World<'_> {
     pub(super) fn device_index(&self, node: NodeId) -> usize {
@@ -23,15 +27,19 @@ impl World<'_> {
 
     fn add_stream(&mut self, index: usize, seed: u64) {
         let (network, planned) = (self.network, &self.plan.streams[index]);
-        let (stream, to) = (
-            &network.streams[index],
-            addresses::of_stream(network, index),
-        );
-        let (bytes, period, next) = (stream.bytes, self.plan.cycle * stream.every, planned.send);
+        let stream = &network.streams[index];
+        if network.built_in(stream.from).is_some() || self.tally.exchanges.is_from_tap(index) {
+            return;
+        }
+        let composer = || Composer::new(network, index, generator(seed, Purpose::Fields, index));
+        if let Some(pause) = longest_pause(network, self.plan, index) {
+            let random = generator(seed, Purpose::Pauses, index);
+            let sender = HeldSender::new(composer(), femtos(pause), random);
+            return self.device(stream.from).held.push(sender);
+        }
+        let (period, next) = (self.plan.cycle * stream.every, planned.send);
         let mut sender = Sender {
-            index,
-            to,
-            bytes,
+            composer: composer(),
             period,
             next,
             number: 0,
@@ -42,17 +50,16 @@ impl World<'_> {
         else {
             return self.device(stream.from).senders.push(sender);
         };
-        let seed = seed.rotate_left(32) ^ stream.from.0 as u64;
+        let own_seed = seed.rotate_left(32) ^ stream.from.0 as u64;
         let margin = network.margin_of(polled.by.node);
         let responder = &mut self.device(stream.from).responder;
         let answers = &mut responder
-            .get_or_insert_with(|| Responder::new(device, margin, seed))
+            .get_or_insert_with(|| Responder::new(device, margin, own_seed))
             .answers;
         let number = polled.number;
         answers.push(Answer {
-            index,
+            composer: composer(),
             number,
-            bytes,
             period,
             next,
             count: 0,
@@ -61,11 +68,21 @@ impl World<'_> {
         if let Some(poller) = network.device(polled.by.node) {
             let frame = Poll {
                 number,
-                destination: to,
+                destination: sender.composer.to,
             }
             .frame(device.mac, poller.mac);
             sender.poll = Some((frame, next - poll.send));
             self.device(polled.by.node).senders.push(sender);
+        }
+    }
+
+    /// Has the devices send from this time on: their process data, or else their other streams.
+    pub fn start_streams(&mut self, time: Nanos, of_data: bool) {
+        let streams = self.devices.iter_mut().flat_map(|(_, it)| it.send_times());
+        for (index, next, period) in streams {
+            if self.tally.exchanges.judges(index) == of_data {
+                *next = first_from(time, *next, period);
+            }
         }
     }
 

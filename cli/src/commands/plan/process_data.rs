@@ -1,5 +1,6 @@
 //! The tables about process data, in a plan for people.
 
+use crate::print;
 use slotbar_plan::{ImagePlan, Mac, Nanos, Network, Plan, StreamPlan};
 
 pub fn lines(network: &Network, plan: &Plan) -> Vec<String> {
@@ -65,10 +66,7 @@ fn image_rows(plan: &Plan) -> Vec<String> {
     });
     let devices: Vec<_> = devices.collect();
     let rows = devices.chunk_by(|a, b| a.1 == b.1).flat_map(|alike| {
-        let names = match alike {
-            [(first, _), .., (last, _)] => format!("{first} to {last}"),
-            _ => alike[0].0.clone(),
-        };
+        let names = print::range(alike.iter().map(|(name, _)| name.as_str()));
         alike[0]
             .1
             .iter()

@@ -2,7 +2,8 @@
 
 use super::fit::Tables;
 use super::process_data;
-use slotbar_plan::{Changes, INTERNAL_PORT, Network, Plan, Role, SwitchPlan};
+use crate::print;
+use slotbar_plan::{Changes, Network, Plan, Role, SwitchPlan};
 
 /// More windows than this are left to `--json` and `--html`.
 const MOST_WINDOWS: usize = 200;
@@ -110,13 +111,6 @@ fn shown_switches(plan: &Plan) -> Vec<(usize, &SwitchPlan)> {
     shown.collect()
 }
 
-fn port_name(port: usize) -> String {
-    match port {
-        INTERNAL_PORT => "internal".into(),
-        _ => port.to_string(),
-    }
-}
-
 fn polls(plan: &Plan, lines: &mut Vec<String>) {
     let polls = plan
         .streams
@@ -182,11 +176,11 @@ fn window_table(switch: &SwitchPlan, lines: &mut Vec<String>) {
         switch.name
     ));
     for window in &switch.windows {
-        let egress: Vec<_> = window.egress.iter().copied().map(port_name).collect();
+        let egress: Vec<_> = window.egress.iter().copied().map(print::port).collect();
         lines.push(format!(
             "{}\t{}\t{}\t{}\t{}\t{}",
             window.stream,
-            port_name(window.ingress),
+            print::port(window.ingress),
             egress.join(","),
             window.arrive,
             window.open,

@@ -1,6 +1,7 @@
 //! `slotbar sim`
 
 mod meter;
+mod process_data;
 mod text;
 
 use crate::failure::{Failure, Status};
@@ -89,10 +90,11 @@ pub fn conclude(report: &Report, json: bool) -> Result<(), Failure> {
     } else {
         print::text(&text::lines(report))?;
     }
-    let failures = verdict::failures(report);
+    let mut failures = verdict::failures(report);
     if failures.is_empty() {
         return Ok(());
     }
+    text::shorten(&mut failures);
     Err(Failure::new(
         Status::Fails,
         format!("the plan was not kept: {}", failures.join("; ")),

@@ -1,41 +1,93 @@
 //! A simulation's report for people.
 
+use super::process_data;
+use crate::print;
 use slotbar_hdl::Counter;
-use slotbar_sim::{CounterReport, ReplayReport, Report, StreamReport, TimeState, TrafficReport};
+use slotbar_sim::{
+    CounterReport, ReplayReport, Report, StreamReport, SwitchReport, TimeState, TrafficReport,
+};
+
+/// The most rows of a list that grows with the number of switches.
+const MOST_ROWS: usize = 24;
+
+/// With more followers than that, the table has so many: those that were furthest off.
+const WORST_FOLLOWERS: usize = 5;
+
+pub fn shorten(rows: &mut Vec<String>) {
+    if rows.len() > MOST_ROWS {
+        let more = rows.split_off(MOST_ROWS - 1).len();
+        rows.push(format!("and {more} more, which --json lists"));
+    }
+}
+
+/// Adds a table, if it has rows.
+pub fn table(titles: &str, rows: impl Iterator<Item = String>, lines: &mut Vec<String>) {
+    let mut rows: Vec<_> = rows.collect();
+    shorten(&mut rows);
+    lines.extend((!rows.is_empty()).then(|| format!("\n{titles}")));
+    lines.extend(rows);
+}
+
+/// The line for switches that follow one another and have the same options.
+fn built_with(alike: &[SwitchReport]) -> Option<String> {
+    let (names, options) = (alike.iter().map(|it| &*it.name), &alike[0].options);
+    let verb = if alike.len() > 1 { "are" } else { "is" };
+    (!options.is_empty()).then(|| {
+        format!(
+            "{} {verb} built with {}",
+            print::range(names),
+            options.join(", ")
+        )
+    })
+}
+
+fn followers(report: &Report, lines: &mut Vec<String>) {
+    let mut followers: Vec<_> = report.sync.followers.iter().collect();
+    let count = followers.len();
+    if count > MOST_ROWS {
+        followers.sort_by_key(|follower| std::cmp::Reverse(follower.max_offset));
+        followers.truncate(WORST_FOLLOWERS);
+    }
+    let rows = followers.iter().map(|f| {
+        format!(
+            "{}\t{}\t{}\t{}",
+            f.name, f.max_offset, f.planned_offset, f.link_delay
+        )
+    });
+    table(
+        "switch\toff the grandmaster\tplanned\tcable as measured",
+        rows,
+        lines,
+    );
+    let rest = count - followers.len();
+    lines.extend(
+        (rest > 0).then(|| format!("and {rest} that were no further off, which --json lists")),
+    );
+}
 
 pub fn lines(report: &Report) -> Vec<String> {
     let mut lines = vec![format!(
         "simulated {} from lock with seed {}, at {} clocks a second",
         report.time, report.seed, report.clocks_per_second
     )];
-    let built = report
-        .switches
-        .iter()
-        .filter(|switch| !switch.options.is_empty());
-    lines.extend(built.map(|switch| {
-        format!(
-            "{} is built with {}",
-            switch.name,
-            switch.options.join(", ")
-        )
-    }));
+    let alike = report.switches.chunk_by(|a, b| a.options == b.options);
+    lines.extend(alike.filter_map(built_with));
     lines.extend(device_times(report));
     if !report.sync.followers.is_empty() {
         lines.push(format!("lock after {}", report.sync.lock));
-        lines.push("\nswitch\toff the grandmaster\tplanned\tcable as measured".into());
+        let skew = report.sync.output_skew;
+        lines.extend(skew.map(|it| {
+            format!("the built-in devices changed their outputs within {it} of one another")
+        }));
     }
-    for f in &report.sync.followers {
-        lines.push(format!(
-            "{}\t{}\t{}\t{}",
-            f.name, f.max_offset, f.planned_offset, f.link_delay
-        ));
-    }
+    followers(report, &mut lines);
     if !report.streams.is_empty() {
         lines.push(
             "\nstream\tsent\treceived\tlatency\tplanned\tjitter\tplanned\tin a switch".into(),
         );
         lines.extend(report.streams.iter().map(stream));
     }
+    process_data::add(report, &mut lines);
     if !report.traffic.is_empty() {
         lines.push("\ntraffic\tsent\treceived\tMbit/s\tleast latency\tmean\tmost".into());
         lines.extend(report.traffic.iter().map(traffic));
@@ -57,6 +109,8 @@ pub fn lines(report: &Report) -> Vec<String> {
         Counter::RxFragments,
         Counter::TxPolls,
         Counter::TxHigh,
+        Counter::RxHeld,
+        Counter::TxTakeovers,
     ]
     .map(Counter::name);
     let of_options = report
@@ -132,18 +186,23 @@ fn faults(report: &Report, lines: &mut Vec<String>) {
             f.kind, f.place, f.struck, f.added_received
         ));
     }
-    if !report.windows.is_empty() {
-        lines.push("\nfaulty window\tports\tdue at\ttimes\tfault".into());
-    }
-    for w in &report.windows {
-        lines.push(format!(
-            "{}\t{}:{} -> {}\t{}\t{}\t{}: {}",
-            w.stream, w.switch, w.ingress, w.egress, w.arrive, w.count, w.fault, w.meaning
-        ));
-    }
+    let rows = report.windows.iter().map(|w| {
+        let (ingress, egress) = (print::port(w.ingress), print::port(w.egress));
+        format!(
+            "{}\t{}:{ingress} -> {egress}\t{}\t{}\t{}: {}",
+            w.stream, w.switch, w.arrive, w.count, w.fault, w.meaning
+        )
+    });
+    table("faulty window\tports\tdue at\ttimes\tfault", rows, lines);
 }
 
 fn stream(stream: &StreamReport) -> String {
+    if stream.from_tap {
+        return format!(
+            "{}\t-\t-\t-\t-\t-\t-\tnot judged: it comes from a TAP interface",
+            stream.name
+        );
+    }
     let (latency, jitter) = match stream.latency_min.zip(stream.latency_max) {
         Some((least, most)) => (most.to_string(), (most - least).to_string()),
         None => ("-".into(), "-".into()),
@@ -205,13 +264,11 @@ fn counters<'a>(
     counters: impl Iterator<Item = &'a CounterReport>,
     lines: &mut Vec<String>,
 ) {
-    for (index, counter) in counters.enumerate() {
-        if index == 0 {
-            lines.push(format!("\n{title}\tframes\treason"));
-        }
-        lines.push(format!(
+    let rows = counters.map(|counter| {
+        format!(
             "{}:{}\t{}\t{}: {}",
             counter.switch, counter.port, counter.count, counter.reason, counter.meaning
-        ));
-    }
+        )
+    });
+    table(&format!("{title}\tframes\treason"), rows, lines);
 }

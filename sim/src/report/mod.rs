@@ -1,7 +1,10 @@
 //! What a simulation found. Serialised, this is the JSON of `slotbar sim`.
 
+mod process_data;
+
 use crate::engine::EngineKind;
 use crate::record::FrameLog;
+pub use process_data::{DelayReport, FieldReport, HeldReport};
 use serde::Serialize;
 use slotbar_plan::Nanos;
 use std::collections::BTreeMap;
@@ -14,7 +17,7 @@ pub struct Report {
     pub engine: EngineKind,
     /// The seed of the clocks' errors and phases.
     pub seed: u64,
-    /// For how long frames were sent and counted, from lock.
+    /// For how long frames were sent and counted, from lock or from when the end stations had settled.
     #[serde(rename = "time_ns")]
     pub time: Nanos,
     /// Core clocks of all switches, for each second that the run took.
@@ -53,12 +56,12 @@ pub struct SwitchReport {
 }
 
 /// One stream. Latency is from first bit sent to last bit received, at the furthest listener.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct StreamReport {
     /// Its name.
     pub name: String,
-    /// Its frames that were sent.
+    /// Its frames that were sent. If it has data or is held, these are all that the plan has sent.
     pub sent: u64,
     /// Those that came intact to every listener.
     pub received: u64,
@@ -74,6 +77,28 @@ pub struct StreamReport {
     /// The most that the plan allows.
     #[serde(rename = "planned_max_ns")]
     pub planned_max: Nanos,
+    /// If it has data: the fields of those frames.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fields_sent: Option<u64>,
+    /// Those that had the promised bytes at every listener that takes them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fields_right: Option<u64>,
+    /// The same for each field.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fields: Vec<FieldReport>,
+    /// If pin devices send it: from the earliest sample in a frame until that frame's last bit had reached
+    /// its last listener.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input_latency: Option<DelayReport>,
+    /// If built-in devices listen to it: from a frame's first bit sent until the last of them applied it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub output_latency: Option<DelayReport>,
+    /// How old its data got, if its sender is a standard device.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub held: Option<HeldReport>,
+    /// It is held for a device on a TAP interface, so its frames are not counted or judged.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub from_tap: bool,
     /// Its way through each slotbar switch.
     pub hops: Vec<HopReport>,
     /// How many frames had each latency, at the last listener to get them. The latencies are rounded
@@ -83,9 +108,13 @@ pub struct StreamReport {
 }
 
 impl StreamReport {
-    /// Whether every frame came, within the plan's latency.
+    /// Whether every frame and every field came, within the plan's times.
     pub fn kept_its_plan(&self) -> bool {
+        let ages = self.held.iter().flat_map(|it| [it.age, it.output_age]);
+        let delays = ages.chain([self.input_latency, self.output_latency]);
         self.received == self.sent
+            && self.fields_right == self.fields_sent
+            && delays.flatten().all(|delay| delay.max <= delay.allowed)
             && self
                 .latency_min
                 .is_none_or(|least| least >= self.planned_min)
@@ -223,6 +252,9 @@ pub struct SyncReport {
     /// The furthest that a switch's `cycle_start` was from the grandmaster's time after that.
     #[serde(rename = "max_offset_ns")]
     pub max_offset: Nanos,
+    /// The furthest apart that the built-in devices had one sync instant, and so applied one cycle's outputs.
+    #[serde(rename = "output_skew_ns", skip_serializing_if = "Option::is_none")]
+    pub output_skew: Option<Nanos>,
     /// Every switch but the grandmaster.
     pub followers: Vec<FollowerReport>,
     /// The IRT devices with streams that take their time from a slotbar switch. A device that is the
@@ -275,6 +307,15 @@ pub struct FollowerReport {
     /// The furthest that it was off.
     #[serde(rename = "max_offset_ns")]
     pub max_offset: Nanos,
+    /// The least by which it started a cycle after the grandmaster's time. It is negative if it was early.
+    #[serde(rename = "lag_min_ns")]
+    pub lag_min: Nanos,
+    /// The mean.
+    #[serde(rename = "lag_mean_ns")]
+    pub lag_mean: Nanos,
+    /// The most.
+    #[serde(rename = "lag_max_ns")]
+    pub lag_max: Nanos,
     /// The furthest that the plan allows.
     #[serde(rename = "planned_offset_ns")]
     pub planned_offset: Nanos,
