@@ -69,6 +69,7 @@ pub(crate) mod held {
     pub const WORDS: usize = 8;
     /// The bits that each of those words has.
     pub const BITS: [u32; WORDS] = [16, 16, 16, 4, 11, 11, 16, 6];
+    pub const MAX_LAUNCHES: u64 = (1 << (BITS[LAUNCHES] + BITS[LAUNCHES + 1])) - 1;
     /// The destination address is not stored.
     pub const SKIPPED_WORDS: usize = 3;
 }

@@ -7,9 +7,9 @@
 //! outputs <- bus device <- field receiver <- a red frame of any ingress, or a launched one
 //! ```
 //!
-//! With the large memories, the holder and the device each have a launcher.
+//! With the large memories, a holder and a device each have a launcher of their own.
 //!
-//! It has a table of its own, with a descriptor for each of its streams and lists of times: for
+//! The end station has a table of its own, with a descriptor for each of its streams and lists of times: for
 //! sending, for receiving, and for the sync instants. They repeat with the end station's period, which
 //! divides the slot table's. So a swap of the slot table leaves the end station alone.
 //!

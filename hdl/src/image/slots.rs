@@ -28,6 +28,8 @@ impl Slots {
         limits::check(hardware, schedule)?;
         let cycles = hyperperiod_cycles(schedule)?;
         let hyperperiod_ns = cycles * schedule.cycle_ns;
+        let station_period_ns = end_station::period_ns(schedule);
+        end_station::check_period(station_period_ns)?;
         let openings = Openings::new(hardware, schedule)?;
         let layouts = |period_ns: u64| {
             let egresses = openings.by_egress.iter().enumerate();
@@ -52,7 +54,7 @@ impl Slots {
         let periods = std::iter::once(0).chain((1..=halvings).rev());
         let periods: Vec<_> = periods
             .map(|halvings| hyperperiod_ns >> halvings)
-            .filter(|&ns| ns.is_multiple_of(end_station::period_ns(schedule)))
+            .filter(|&ns| ns.is_multiple_of(station_period_ns))
             .filter(|&ns| ns <= MAX_PERIOD_NS && layouts(ns).all(|layout| layout.has_horizon()))
             .collect();
         let follows = schedule.sync.upstream.is_some();

@@ -1,14 +1,15 @@
 //! Refuses a schedule that asks more of the end station than it has, or that contradicts itself there.
 
-use crate::end_station::layout::List;
+use crate::end_station::layout::{List, held::MAX_LAUNCHES};
 use crate::hardware::{CLOCK_NS, Error, Feature, Hardware, Size};
 use crate::image::limits::check_port;
 use crate::schedule::{Field, Schedule, Window};
-use crate::slot_entry::MAX_ACCEPT_CLOCKS;
+use crate::slot_entry::{MAX_ACCEPT_CLOCKS, MAX_PERIOD_NS};
 use slotbar_spec::end_station::{
     INTERNAL_PORT, LAUNCH_JITTER, MAX_STALE, MAX_WATCHDOG, PAGE_BYTES,
 };
 use slotbar_spec::frame::{FCS_BYTES, FIRST_FIELD_OFFSET};
+use std::collections::BTreeSet;
 
 const REBUILD: &str = "build and flash its bitstream again";
 
@@ -36,6 +37,13 @@ pub(in crate::image) fn check(hardware: &Hardware, schedule: &Schedule) -> Resul
              memories hold {} streams and {} bytes; join or shorten those streams",
             capacity.held_streams, capacity.held_bytes
         )));
+    }
+    let fillers = windows().filter_map(|it| Some((it.held?.port, it.destination)));
+    if fillers.collect::<BTreeSet<_>>().len() < held {
+        return Err(Error::Schedule(
+            "two of its held streams have the same port and address, so it cannot tell them apart"
+                .into(),
+        ));
     }
     let inputs = windows().filter_map(|it| Some(it.sent?.field)).collect();
     let outputs = windows().filter_map(|it| Some(it.taken?.field)).collect();
@@ -133,6 +141,29 @@ fn check_window(hardware: &Hardware, window: &Window) -> Result<(), Error> {
     Err(Error::Schedule(format!(
         "the frame of the window at {} ns {fault}",
         window.arrive_ns
+    )))
+}
+
+/// Checks that the slot table can span the end station's period.
+pub(in crate::image) fn check_period(period_ns: u64) -> Result<(), Error> {
+    if period_ns <= MAX_PERIOD_NS {
+        return Ok(());
+    }
+    Err(Error::Schedule(format!(
+        "the streams of its end station repeat together only after {} ms, but its table spans at most {} ms; \
+         shorten the periods of those streams",
+        period_ns / 1_000_000,
+        MAX_PERIOD_NS / 1_000_000
+    )))
+}
+
+/// Checks that the holder can count so many launches of one frame.
+pub(super) fn check_launches(launches: u64) -> Result<(), Error> {
+    if launches <= MAX_LAUNCHES {
+        return Ok(());
+    }
+    Err(Error::Schedule(format!(
+        "a held frame would be launched {launches} times before it is stale, and {MAX_LAUNCHES} is the most"
     )))
 }
 

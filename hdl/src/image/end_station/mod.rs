@@ -9,7 +9,7 @@ use crate::hardware::{BYTE_NS, CLOCK_NS, Error};
 use crate::register_map::Register;
 use crate::schedule::{Held, Schedule, Window};
 use descriptors::Descriptor;
-pub(super) use limits::check;
+pub(super) use limits::{check, check_period};
 use slotbar_spec::end_station::TAIL;
 use slotbar_spec::frame::PREAMBLE_BYTES;
 
@@ -59,7 +59,7 @@ impl Image {
         for window in &schedule.windows {
             let frame = Descriptor::of(&hardware, schedule, window);
             if let Some(held) = window.held {
-                self.add_held(held_slots, first_word, window, held, schedule.cycle_ns);
+                self.add_held(held_slots, first_word, window, held, schedule.cycle_ns)?;
                 holding.push((window, frame.held(held_slots, first_word)));
                 (held_slots, first_word) = (held_slots + 1, first_word + held_words(window));
             } else if let Some(sent) = window.sent {
@@ -121,8 +121,9 @@ impl Image {
         window: &Window,
         of: Held,
         cycle_ns: u64,
-    ) {
+    ) -> Result<(), Error> {
         let launches = (of.stale_ns / (u64::from(window.every) * cycle_ns)).max(1);
+        limits::check_launches(launches)?;
         let mut words = [0; held::WORDS];
         words[held::ADDRESS..][..3]
             .copy_from_slice(&address_words(window.destination.unwrap_or_default()));
@@ -132,6 +133,7 @@ impl Image {
         words[held::LAUNCHES..].copy_from_slice(&[launches as u16, (launches >> 16) as u16]);
         let first = Register::HeldStream.address() + (slot * held::WORDS) as u16;
         self.end_station.extend((first..).zip(words));
+        Ok(())
     }
 
     /// Lays a list out over the end station's period.

@@ -92,7 +92,7 @@ fn a_full_holder_keeps_every_stream_apart_while_two_ports_fill_it() {
             (lengths.len(), lengths.iter().sum()),
             (capacity.held_streams, capacity.held_bytes as u32)
         );
-        let (mut windows, mut arrive_ns) = (Vec::new(), 200_000);
+        let (mut windows, mut arrive_ns) = (Vec::new(), 300_000);
         for (number, &bytes) in (0..).zip(lengths) {
             let port = if hardware.ports() > 2 {
                 2 * usize::from(number % 2)
@@ -102,9 +102,6 @@ fn a_full_holder_keeps_every_stream_apart_while_two_ports_fill_it() {
             windows.push(held(number, port, 1, arrive_ns, bytes, 1_000_000_000));
             arrive_ns += u64::from(bytes) * 80 + 3200;
         }
-        windows
-            .iter_mut()
-            .for_each(|window| window.arrive_ns += 100_000);
         let mut bench = Bench::new(hardware, &schedule(&hardware, 700_000, windows.clone()), 6);
         for cycle in 0..2 {
             let sent = windows

@@ -16,6 +16,8 @@ fn a_schedule_that_does_not_fit_is_refused_with_its_cause() {
     };
     let mut rare = take(2, [20, 1, 1]);
     rare.every = 16;
+    let mut slow = take(1, [20, 1, 0]);
+    slow.every = 16_384;
     let plain = Hardware::with_ports(&[&RMII; 2], Size::Hx8k).unwrap();
     for (hardware, windows, cause) in [
         (
@@ -58,12 +60,30 @@ fn a_schedule_that_does_not_fit_is_refused_with_its_cause() {
             vec![window(1, INTERNAL_PORT, &[0], 0, 64)],
             "names port 8",
         ),
+        (small(), vec![slow], "repeat together only after 1638 ms"),
+        (
+            small(),
+            vec![hold(1, 64), held(1, 0, 1, 40_000, 64, CYCLE_NS)],
+            "the same port and address",
+        ),
         (plain, vec![hold(1, 64)], "built with holding"),
         (plain, vec![take(1, [20, 1, 0])], "with a built-in device"),
     ] {
         let error = Image::new(&hardware, &schedule(&hardware, 100_000, windows)).unwrap_err();
         assert!(error.to_string().contains(cause), "{error}");
     }
+}
+
+#[test]
+fn a_stale_time_of_more_periods_than_the_holder_counts_is_refused() {
+    let cycle_ns = 13_500;
+    let encode = |periods: u64| {
+        let window = held(1, 0, 1, 5000, 64, periods * cycle_ns);
+        Image::new(&small(), &schedule(&small(), cycle_ns, vec![window]))
+    };
+    encode((1 << 22) - 1).unwrap();
+    let error = encode(1 << 22).unwrap_err();
+    assert!(error.to_string().contains("4194304 times"), "{error}");
 }
 
 #[test]
