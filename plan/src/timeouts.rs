@@ -5,6 +5,9 @@ use crate::network::{Network, Stream};
 use slotbar_spec::Nanos;
 use slotbar_spec::end_station::MAX_WATCHDOG;
 
+/// A watchdog counts in steps, and so can run out this much early.
+const WATCHDOG_ERROR: Nanos = Nanos(640);
+
 /// A stream whose period does not suit a timeout.
 pub(crate) struct Misfit {
     /// Its place in the network's streams.
@@ -44,15 +47,17 @@ fn of_stale(network: &Network, stream: &Stream, cycle: Nanos) -> Option<(String,
 
 fn of_watchdogs(network: &Network, stream: &Stream, cycle: Nanos) -> Option<(String, String)> {
     stream.data.as_ref()?;
+    // One frame may be early by its sender's margin, and the next one late.
+    let too_short = cycle * stream.every + network.margin_of(stream.from) * 2 + WATCHDOG_ERROR;
     let mut listeners = stream
         .to
         .iter()
         .filter(|&&node| network.built_in(node).is_some());
     listeners.find_map(|&node| {
-        let (name, period) = (&network.node(node).name, cycle * stream.every);
+        let name = &network.node(node).name;
         let problem = match network.watchdog(node, stream, cycle) {
-            watchdog if watchdog <= period => {
-                format!("so the watchdog of {name}, {watchdog}, would run out between two frames")
+            watchdog if watchdog <= too_short => {
+                format!("so the watchdog of {name}, {watchdog}, could run out between two frames")
             }
             watchdog if watchdog > MAX_WATCHDOG => {
                 format!("so the default watchdog of {name} would be {watchdog}")
@@ -60,7 +65,7 @@ fn of_watchdogs(network: &Network, stream: &Stream, cycle: Nanos) -> Option<(Str
             _ => return None,
         };
         let help = format!(
-            "give {name} a \"watchdog\" that is longer than the period and at most {MAX_WATCHDOG}, or \
+            "give {name} a \"watchdog\" that is longer than {too_short} and at most {MAX_WATCHDOG}, or \
              shorten the period"
         );
         Some((problem, help))

@@ -198,7 +198,7 @@ fn each_refusal_has_its_cause_and_help() {
         (device, "stale = '1s'", "of kind \"standard\"", "remove"),
         (device, "kind = 'standard'\nstale = '61s'", "cannot be 61000 ms", "up to 60000 ms"),
         (device, "kind = 'standard'\nstale = '249us'", "stale after 249 us", "250 us or more"),
-        (switch, "device = 'pins'\nwatchdog = '250us'", "between two frames", "longer than the period"),
+        (switch, "device = 'pins'\nwatchdog = '251us'", "between two frames", "longer than 251.14 us"),
         (switch, "device = 'pins'\nwatchdog = '6s'", "cannot be 6000 ms", "up to 5000 ms"),
         (switch, "watchdog = '1ms'", "with a built-in \"device\"", "remove"),
         (switch, "device = 'pin'", "cannot be \"pin\"", "\"pins\""),
