@@ -2,6 +2,7 @@
 
 use crate::{Folder, is_installed, run, skipped};
 use std::path::Path;
+use std::process::Command;
 
 /// What `frames.v` prints. The red frame reaches both drives. The green one, for the plc, comes out there alone.
 pub const FRAMES_PASSED: &str = "ports 0110 start 115 ns after\nports 0110 sent 288 di-bits, 0 wrong\n\
@@ -217,8 +218,11 @@ fn assert_cocotb_passes(folder: &Folder, switch: &str, bench: &str) {
     assert_eq!(folder.run(&export).status, 0);
     let plan = folder.json("plan network.toml").to_string();
     std::fs::write(folder.path("plan.json"), plan).unwrap();
-    let mut python = folder.command("python3", "-B");
-    let ran = run(python.arg(tests().join(format!("benches/{bench}.py"))));
+    let mut python = Command::new("python3");
+    python.arg(tests().join(format!("benches/{bench}.py")));
+    // Unlike `-B`, this also reaches the Python inside the simulator.
+    python.env("PYTHONDONTWRITEBYTECODE", "1");
+    let ran = run(python.current_dir(&folder.0));
     assert_eq!(ran.status, 0, "{}{}", ran.stdout, ran.stderr);
 }
 

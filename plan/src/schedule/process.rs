@@ -82,7 +82,8 @@ pub(super) fn add_latencies(
             let sampled = from - (from - instant).rem_euclid(period);
             stream.latency - Nanos(sampled)
         });
-        stream.output_latency = (exchange.completing)
+        stream.output_latency = exchange
+            .completing
             .map(|(_, until)| Nanos(until + (instant - until).rem_euclid(period)));
     }
 }

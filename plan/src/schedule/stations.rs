@@ -1,5 +1,6 @@
 //! What a frame asks of the end stations on its way. A built-in device sends one frame at a time and
-//! receives one at a time, and a switch launches one held frame at a time. All times here count from the frame's send time.
+//! receives one at a time, and a switch launches one held frame at a time. All times here count from the
+//! frame's send time.
 
 use super::instant::Stretch;
 use super::problem::Hold;
@@ -31,15 +32,15 @@ impl Tree<'_> {
     /// Holds the end station of `switch` for what it does in `window`. `writes` says that its built-in
     /// device is one of the senders.
     pub fn occupy(&self, route: &mut Route, switch: NodeId, window: &Window, writes: bool) {
-        let holds = !writes && window.ingress == INTERNAL_PORT;
+        let launches = !writes && window.ingress == INTERNAL_PORT;
         let listens = window.egress.last() == Some(&INTERNAL_PORT);
         let last_bit = window.arrive + Nanos::of_bytes(window.bytes + PREAMBLE_BYTES);
         let (from, until) = (window.open - LEAD, last_bit + window.tolerance + TAIL);
-        for (wire, is_held) in wires::internal(self.network, switch)
+        for (wire, is_used) in wires::internal(self.network, switch)
             .into_iter()
-            .zip([writes, listens, holds])
+            .zip([writes, listens, launches])
         {
-            if is_held {
+            if is_used {
                 route.job.holds.push(Hold {
                     wire,
                     from: from.0,

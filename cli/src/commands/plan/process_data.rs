@@ -5,9 +5,8 @@ use slotbar_plan::{ImagePlan, Mac, Nanos, Network, Plan, StreamPlan};
 
 pub fn lines(network: &Network, plan: &Plan) -> Vec<String> {
     let streams = || {
-        plan.streams
-            .iter()
-            .zip((0..plan.streams.len()).map(|index| network.destination(index)))
+        let all = plan.streams.iter().enumerate();
+        all.map(|(index, stream)| (stream, network.destination(index)))
     };
     let tables = [
         (

@@ -103,10 +103,10 @@ pub fn lines(network: &Network, plan: &Plan, tables: &Tables) -> Vec<String> {
 /// The switches that get tables of their own, with their places in the plan.
 fn shown_switches(plan: &Plan) -> Vec<(usize, &SwitchPlan)> {
     let all: Vec<_> = plan.switches.iter().enumerate().collect();
-    let rows = all.chunk_by(|(_, a), (_, b)| a.device.is_some() && a.options == b.options);
-    let shown = rows.flat_map(|row| match *row {
-        [first, .., last] if row.len() > MOST_ALIKE => vec![first, last],
-        _ => row.to_vec(),
+    let runs = all.chunk_by(|(_, a), (_, b)| a.device.is_some() && a.options == b.options);
+    let shown = runs.flat_map(|run| match *run {
+        [first, .., last] if run.len() > MOST_ALIKE => vec![first, last],
+        _ => run.to_vec(),
     });
     shown.collect()
 }
