@@ -3,10 +3,10 @@
 
 use crate::network::{Network, Stream};
 use slotbar_spec::Nanos;
-use slotbar_spec::end_station::MAX_WATCHDOG;
+use slotbar_spec::end_station::{MAX_WATCHDOG, WATCHDOG_TICK};
 
 /// A watchdog counts in steps, and so can run out this much early.
-const WATCHDOG_ERROR: Nanos = Nanos(640);
+const WATCHDOG_ERROR: Nanos = Nanos(2 * WATCHDOG_TICK.0);
 
 /// A stream whose period does not suit a timeout.
 pub(crate) struct Misfit {

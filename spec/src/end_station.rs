@@ -19,6 +19,9 @@ pub const TAIL: Nanos = Nanos(400);
 /// It includes the time that a gate needs to open before that frame.
 pub const LAUNCH_JITTER: Nanos = Nanos(140);
 
+/// The step in which a watchdog counts. It can run out up to two of these early.
+pub const WATCHDOG_TICK: Nanos = Nanos(320);
+
 /// The longest watchdog time.
 pub const MAX_WATCHDOG: Nanos = Nanos(5_000_000_000);
 

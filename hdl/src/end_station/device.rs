@@ -43,6 +43,8 @@ pub(super) struct Device {
     pub launched: Signal<In, Symbol>,
     /// The ingress at which a window with no egress waits for its frame, as a mask.
     pub arming: Signal<Out, Bits<8>>,
+    /// The same ingress, while it takes a frame from there.
+    pub judging: Signal<Out, Bits<8>>,
     /// The same ingress, if its frame is a stray.
     pub strays: Signal<Out, Bits<8>>,
     /// To the launcher.
@@ -76,7 +78,7 @@ impl Device {
             pins: Optional::new(!has_bus, || PinDevice::new([inputs, outputs])),
             bus: Optional::new(has_bus, || BusDevice::new(size.end_station().image_bytes));
             clock, reset, moment, pace, digit, period_ns, watched, descriptors, windows, instants, red,
-            launched, arming, strays, inputs, status, pulse, valid)
+            launched, arming, judging, strays, inputs, status, pulse, valid)
     }
 }
 
@@ -98,6 +100,7 @@ impl Logic for Device {
             self.receiver.dibits[i].next = self.dibits[i].val();
         }
         self.arming.next = self.receiver.arming.val();
+        self.judging.next = self.receiver.judging.val();
         self.strays.next = self.receiver.strays.val();
         self.watchdog.run.next = self.moment.val().run;
         self.watchdog.watched.next = self.watched.val();

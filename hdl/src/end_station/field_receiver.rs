@@ -38,6 +38,8 @@ pub(super) struct FieldReceiver {
     pub launched: Signal<In, Symbol>,
     /// The ingress at which a window with no egress waits for its frame, as a mask.
     pub arming: Signal<Out, Bits<8>>,
+    /// The same ingress, while it takes a frame from there.
+    pub judging: Signal<Out, Bits<8>>,
     /// The same ingress, if its frame is a stray.
     pub strays: Signal<Out, Bits<8>>,
     /// The field.
@@ -90,7 +92,7 @@ impl FieldReceiver {
     pub fn new(hardware: &Hardware) -> Self {
         build!(dibits: several(hardware.ports()), step: CrcStep::ethernet(2), opening: constant(READING_CLOCKS),
             residue: constant(FCS_RESIDUE), seed: constant(0xFFFF_FFFF), compared: constant(0x3_F03F);
-            clock, run, due, words, red, launched, arming, strays, delivery, slot, watchdog_ticks, reader,
+            clock, run, due, words, red, launched, arming, judging, strays, delivery, slot, watchdog_ticks, reader,
             dibit, is_red, was_valid, pending, accepting, grace, state, counter, shift, in_field, crc, checked,
             delivered, control, word, data, place, assembled, byte_ends, checks, is_last, differs, own_ingress)
     }
@@ -146,6 +148,10 @@ impl Logic for FieldReceiver {
         self.arming.next = 0.into();
         if self.accepting.q.val() {
             self.arming.next = self.own_ingress.val();
+        }
+        self.judging.next = 0.into();
+        if self.state.q.val() == Taking::Data {
+            self.judging.next = self.own_ingress.val();
         }
         self.strays.next = 0.into();
         if self.state.q.val() == Taking::Stray {

@@ -4,7 +4,7 @@
 //! the two addresses, the stream's number, and what is added to the count of periods. The others are
 //! [`sending`] or [`receiving`]. The lists follow the descriptors.
 
-use crate::hardware::{CLOCK_NS, Size};
+use crate::hardware::Size;
 use crate::register_map::END_STATION_REGION;
 
 pub(crate) const DESCRIPTOR_WORDS: usize = 16;
@@ -122,4 +122,4 @@ pub(crate) const READING_CLOCKS: u64 = 36;
 pub(crate) const START_CLOCKS: u64 = 6;
 
 /// The unit of the watchdogs.
-pub(crate) const TICK_NS: u64 = 16 * CLOCK_NS;
+pub(crate) const TICK_NS: u64 = slotbar_spec::end_station::WATCHDOG_TICK.0 as u64;

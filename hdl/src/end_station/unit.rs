@@ -190,6 +190,7 @@ impl Logic for EndStation {
             TableAtReader::join(&mut self.device.instants, &mut self.descriptors.readers[4]);
             InputsAtLauncher::join(&mut self.launcher.inputs, &mut self.device.inputs);
             self.timetable.arming.next = self.device.arming.val();
+            self.timetable.judging.next = self.device.judging.val();
             self.timetable.strays.next = self.device.strays.val();
             self.io_status.next = self.device.status.val();
             for i in 0..self.ports.len() {
@@ -209,6 +210,7 @@ impl Logic for EndStation {
             self.launcher.inputs.data.next = 0.into();
             self.launcher.inputs.valid.next = false;
             self.timetable.arming.next = 0.into();
+            self.timetable.judging.next = 0.into();
             self.timetable.strays.next = 0.into();
             self.io_status.next.sync = false;
             self.io_status.next.valid = false;

@@ -49,6 +49,8 @@ bundle! {
         period_ns: Signal<Out, Bits<30>>,
         /// The ingresses at which a window with no egress waits for its frame.
         arming: Signal<In, Bits<8>>,
+        /// The ingresses whose frame the end station judges for such a window, in place of the filter.
+        judging: Signal<In, Bits<8>>,
         /// The ingresses whose frame is not for such a window's destination.
         strays: Signal<In, Bits<8>>,
         /// The egresses whose next window is to carry the end station's frame in place of its ingress's.

@@ -131,7 +131,9 @@ impl Logic for Timetable {
             self.internal.launching.next = self.launching.val();
             self.internal_arming.next = self.internal.arming.val();
             self.diverting.next = self.internal.diverting.val();
-            self.strays.next = self.strays.val() | self.internal.strays.val();
+            // With no gate for its ingress, the filter may have seen only a part of the destination.
+            self.strays.next =
+                (self.strays.val() & !self.internal.judging.val()) | self.internal.strays.val();
         }
 
         self.expectation.next = self.scanner.expectation.val();

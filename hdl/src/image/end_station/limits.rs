@@ -121,8 +121,11 @@ fn check_window(hardware: &Hardware, window: &Window) -> Result<(), Error> {
         || valid_bit.is_some_and(|bit| !is_inside(bit / 8, 1))
     {
         "has a field that does not lie between its header and its FCS".into()
-    } else if starts_here && window.tolerance_ns < LAUNCH_JITTER.0 as u64 {
-        format!("starts at the internal port, so it needs a tolerance of {LAUNCH_JITTER} or more")
+    } else if (starts_here || window.sent.is_some()) && window.tolerance_ns < LAUNCH_JITTER.0 as u64
+    {
+        format!(
+            "may start at the internal port, so it needs a tolerance of {LAUNCH_JITTER} or more"
+        )
     } else if window.tolerance_ns >= MAX_ACCEPT_CLOCKS * CLOCK_NS / 2 {
         "has too wide a tolerance for the end station; lower the margin".into()
     } else if window

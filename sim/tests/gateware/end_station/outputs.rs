@@ -1,7 +1,7 @@
 //! From a frame to `io_out`.
 
 use super::*;
-use slotbar_hdl::{Counter, Register};
+use slotbar_hdl::{Counter, INTERNAL_PORT, Register};
 
 const ARRIVE_NS: u64 = 10_000;
 const WATCHDOG_NS: u64 = 3 * CYCLE_NS;
@@ -209,5 +209,24 @@ fn outputs_are_zero_from_power_up_after_any_streams_watchdog_and_without_lock() 
         bench.write(Register::Run.address(), 0);
         bench.run_for(80.0);
         assert_eq!(applied(&mut bench), SAFE);
+    }
+}
+
+#[test]
+fn a_frame_for_a_window_with_no_egress_is_no_stray_when_a_gate_turns_to_its_ingress_meanwhile() {
+    // Its address ends as a link-local one does, and no gate has port 0 as its source until the launch.
+    let own = taking(window(2, 0, &[], 20_000, 64), [20, 8, 0], WATCHDOG_NS);
+    let passing = Window::new(1, vec![0], 5000, TOLERANCE_NS, 64, 1);
+    let outward = sending(window(3, INTERNAL_PORT, &[1], 5000, 64), [20, 4, 0], None);
+    for launch_ns in (21_700..22_400).step_by(50) {
+        let inward = sending(
+            window(4, INTERNAL_PORT, &[0], launch_ns, 64),
+            [20, 4, 4],
+            None,
+        );
+        let mut bench = start(small(), &[&own, &passing, &outward, &inward]);
+        send(&mut bench, &own, 0, &frame(&own, 0, &[(20, &data(0))]));
+        assert_eq!(finish(&mut bench, 0), (data(0), true));
+        assert_eq!(bench.count(Counter::RedStray, 0), 0, "at {launch_ns} ns");
     }
 }
