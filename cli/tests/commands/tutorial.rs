@@ -6,6 +6,7 @@
 //! | `console` | runs each `$` line in a shell, and puts its standard output below it |
 //! | `toml` | checks that each line is in the network file |
 //! | `toml append` | adds the block to the network file |
+//! | `console boards` | leaves it to `io/fieldbus.rs`, as it needs network namespaces |
 
 mod waveform;
 
@@ -52,6 +53,7 @@ fn follow(folder: &Folder, kind: &str, block: &str) -> String {
             let network = folder.read("network.toml") + block;
             std::fs::write(folder.path("network.toml"), network).unwrap();
         }
+        "console boards" => {}
         _ => panic!("the tutorial has a code block of the unknown kind {kind:?}"),
     }
     block.to_owned()

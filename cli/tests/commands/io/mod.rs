@@ -1,5 +1,7 @@
 //! `slotbar io`. Its raw sockets are only on interfaces in network namespaces that the tests make.
 
+mod fieldbus;
+
 use crate::errors::assert_fails;
 use crate::namespace::{Background, namespaces};
 use crate::networks::folder_with;
