@@ -6,7 +6,7 @@ use crate::project::{Project, Source};
 use crate::serial;
 use slotbar_hdl::Counter;
 use slotbar_host::{Connection, Status};
-use slotbar_plan::{INTERNAL_PORT, Nanos};
+use slotbar_plan::Nanos;
 use std::io::{IsTerminal, Write};
 use std::time::Duration;
 
@@ -124,12 +124,9 @@ fn lines(status: &Status) -> Vec<String> {
             .stream
             .clone()
             .unwrap_or_else(|| format!("entry {}", w.entry));
-        let ingress = match w.ingress {
-            INTERNAL_PORT => "internal".into(),
-            port => port.to_string(),
-        };
         lines.push(format!(
-            "{name}\t{ingress} -> {}\t{}\t{}: {}",
+            "{name}\t{} -> {}\t{}\t{}: {}",
+            print::port(w.ingress),
             w.egress,
             Nanos(w.open_ns as i64),
             w.fault,
