@@ -1,5 +1,6 @@
 //! The `slotbar` binary, as a user runs it.
 
+mod background;
 mod bench;
 mod bitstream;
 mod board;
@@ -8,6 +9,7 @@ mod device_time;
 mod dissector;
 mod drives;
 mod embed;
+mod end_station;
 mod errors;
 mod export;
 mod faults;

@@ -1,11 +1,10 @@
 //! A laptop controls the three virtual boards of examples/drives.toml. The tutorial and the README show
 //! this run, and are held to its output.
 
-use crate::errors::assert_fails;
-use crate::namespace::{Background, namespaces};
+use crate::background::Background;
+use crate::namespace::namespaces;
 use crate::{Folder, checkout, is_installed, run};
 use regex::Regex;
-use serde_json::json;
 use std::path::Path;
 
 const NET: &str = "examples/drives.toml";
@@ -27,26 +26,6 @@ fn assert_has(root: &Path, page: &str, wanted: &str) {
         plain(&text).contains(&plain(wanted)),
         "{page} lacks:\n{wanted}"
     );
-}
-
-/// Writes `other.toml`, which is the example with one change.
-fn vary(folder: &Folder, old: &str, new: &str) {
-    let text = folder.read(NET);
-    assert!(text.contains(old), "{old}");
-    std::fs::write(folder.path("other.toml"), text.replace(old, new)).unwrap();
-}
-
-fn assert_refuses_what_it_is_not_built_for(folder: &Folder, last: &str) {
-    let from_hmi = "[[stream]]\nname = 'keys'\nfrom = 'hmi'\nto = 'laptop'\n[[chain]]";
-    for (old, new, status, words) in [
-        ("data = 8", "data = 9", 1, "is built with pins for 8"),
-        ("\"pins\"", "\"bus\"", 2, "its board was built otherwise"),
-        ("[[chain]]", from_hmi, 1, "built with holding"),
-    ] {
-        vary(folder, old, new);
-        let refused = folder.run(&format!("load other.toml --port drive3={last}"));
-        assert_fails(refused, status, &[words]);
-    }
 }
 
 #[test]
@@ -71,22 +50,12 @@ fn a_laptop_sets_outputs_beside_a_ping_and_the_boards_make_them_safe_when_it_die
     let boards = start(&board);
     let ready = boards.until("all boards have lock");
     assert_shown(root, TUTORIAL, &board, &ready);
-    let ports = ready.lines().filter_map(|line| line.split_once(" is at "));
-    let ports: Vec<_> = ports.map(|(_, port)| port).collect();
     laptop.run(&format!("ip link set tap1 netns {}", hmi.0));
     for (side, tap, address) in [(&laptop, "tap0", "10.0.0.1"), (&hmi, "tap1", "10.0.0.2")] {
         side.run(&format!("ip address add {address}/24 dev {tap}"));
         side.run(&format!("ip link set {tap} up"));
     }
 
-    let ask = format!("status {NET} --switch drive1 --port {}", ports[0]);
-    let before = folder.json(&ask);
-    let mut windows = before["windows"].as_array().unwrap().iter();
-    let missed = windows.find(|it| it["egress"] == 1).unwrap();
-    assert_eq!(
-        json!([before["io_valid"], missed["stream"], missed["ingress"]]),
-        json!([false, "setpoints", slotbar_plan::INTERNAL_PORT])
-    );
     let io = format!("slotbar io {NET} --interface tap0");
     let once = run(&mut laptop.command_in(&folder, &format!("{io} --timeout 600s")));
     assert_eq!(once.status, 0, "{}", once.stderr);
@@ -111,16 +80,6 @@ fn a_laptop_sets_outputs_beside_a_ping_and_the_boards_make_them_safe_when_it_die
     assert!(pinged.contains(" 3 received"), "{pinged}");
     assert_shown(root, TUTORIAL, ping, &pinged);
 
-    assert_refuses_what_it_is_not_built_for(&folder, ports[2]);
-    let loaded = folder.json(&format!("load {NET} --port drive1={}", ports[0]));
-    assert!(
-        loaded["switches"]["drive1"]["swapped_at_ns"].is_u64(),
-        "{loaded}"
-    );
-    let during = folder.json(&ask);
-    assert_eq!(during["io_valid"], true);
-    assert!(during["ports"][0]["counters"]["rx_held"].as_u64() > Some(0));
-
     // No input has changed meanwhile. This signal leaves the program no time to send anything.
     assert_eq!(setting.signal("KILL"), (None, String::new()));
     assert_eq!(
@@ -135,14 +94,4 @@ fn a_laptop_sets_outputs_beside_a_ping_and_the_boards_make_them_safe_when_it_die
         "{changes:?}"
     );
     assert_has(root, TUTORIAL, &changes.concat());
-    let safe = folder.run(&format!("status --port {}", ports[2])).stdout;
-    assert!(safe.contains("the outputs are safe"), "{safe}");
-
-    // The grandmaster needs no time to lock again, and then takes only frames with the new number.
-    vary(&folder, "scatter = true", "scatter = true\nnumber = 7");
-    let loaded = folder.json(&format!("load other.toml --port drive1={}", ports[0]));
-    let reason = &loaded["switches"]["drive1"]["restarted"];
-    assert_eq!(reason, "its end station's streams or times change");
-    let renumbered = format!("slotbar io other.toml --interface tap0 --set drive1=77");
-    start(&renumbered).until("drive1  feedback  77");
 }

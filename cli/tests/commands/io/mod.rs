@@ -2,8 +2,9 @@
 
 mod fieldbus;
 
+use crate::background::Background;
 use crate::errors::assert_fails;
-use crate::namespace::{Background, namespaces};
+use crate::namespace::namespaces;
 use crate::networks::folder_with;
 use crate::{is_installed, run};
 use serde_json::{Value, json};
