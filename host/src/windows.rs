@@ -12,9 +12,6 @@ const LOOKS: usize = 6;
 /// The entries that are read at a time.
 const BATCH: usize = 8;
 
-/// In the second word of an entry whose ingress is its own egress: it is a launch, and no poll.
-const LAUNCH: u16 = 1 << 15;
-
 /// A window that went wrong.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -83,7 +80,7 @@ impl Connection {
         let windows = faults.into_iter().filter_map(|fault| {
             let list = &lists[&fault.egress];
             let (entry, slot) = Slot::before(list, fault.following)?;
-            let is_launch = slot.ingress == fault.egress && list[entry][1] & LAUNCH != 0;
+            let is_launch = Slot::is_launch(list[entry], fault.egress);
             Some(WindowStatus {
                 stream: None,
                 ingress: if is_launch {

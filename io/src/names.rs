@@ -11,19 +11,15 @@ pub(crate) type Names = HashMap<String, Result<Vec<usize>, String>>;
 /// A field's place, and the one of its peers that a name stands for.
 type Match<'a> = (usize, &'a str);
 
-/// The group of each member of one. Members follow one another, and are numbered from 1.
+/// The group of each member of one.
 fn groups(network: &Network) -> HashMap<&str, &str> {
-    let names = || network.nodes.iter().map(|node| node.name.as_str());
-    let (taken, mut groups) = (HashSet::<_>::from_iter(names()), HashMap::new());
-    let mut next = None;
-    for name in names() {
-        let continued = next.filter(|(group, number)| name == format!("{group}{number}"));
-        let begun = name.strip_suffix('1').filter(|it| !taken.contains(it));
-        let member = continued.or(begun.map(|group| (group, 1)));
-        groups.extend(member.map(|(group, _)| (name, group)));
-        next = member.map(|(group, number)| (group, number + 1));
-    }
-    groups
+    let members = network.groups.iter().flat_map(|(group, members)| {
+        let names = members
+            .iter()
+            .map(|&member| network.node(member).name.as_str());
+        names.map(|name| (name, group.as_str()))
+    });
+    members.collect()
 }
 
 /// The fields of a device or a group. It must have each to itself, and no device may have two.

@@ -6,6 +6,7 @@ use crate::ids::{End, NodeId};
 use crate::process_data::ProcessData;
 use crate::slotbar::Slotbar;
 use slotbar_spec::{Mac, Nanos};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 /// Switches, devices, cables and what is sent over them.
@@ -30,6 +31,8 @@ pub struct Network {
     pub sync_interval: Nanos,
     /// The switches in the file's order, then the devices.
     pub nodes: Vec<Node>,
+    /// The members of each switch or device with a `count`, by its name.
+    pub groups: BTreeMap<String, Vec<NodeId>>,
     /// The cables.
     pub links: Vec<Link>,
     /// The scheduled frames.

@@ -66,6 +66,12 @@ impl Slot {
         })
     }
 
+    /// Whether an entry of this egress's list is a window for a frame of the end station.
+    pub fn is_launch(words: [u16; WORDS], egress: usize) -> bool {
+        let entry = Entry::from_words(words);
+        entry.valid && entry.source.index() == egress && entry.extra.to_u64() % 2 == 1
+    }
+
     /// Whether no entry of its list comes after this one, whatever its kind.
     pub fn ends_list(words: [u16; WORDS]) -> bool {
         Entry::from_words(words).ends_list()

@@ -105,6 +105,7 @@ pub(crate) fn read(description: &toml_edit::Table, folder: &Path) -> Result<Netw
         master: None,
         sync_interval: grandmaster::DEFAULT_INTERVAL,
         nodes: Vec::new(),
+        groups: Default::default(),
         links: Vec::new(),
         streams: Vec::new(),
         traffic: Vec::new(),
@@ -112,6 +113,7 @@ pub(crate) fn read(description: &toml_edit::Table, folder: &Path) -> Result<Netw
         warnings: Vec::new(),
     };
     let names = nodes::read(&top, &mut network)?;
+    network.groups = names.groups().collect();
     cycle::read(&top, &mut network)?;
     let islands = cables::read(&top, &names, &mut network)?;
     grandmaster::read(&top, &names, &islands, &mut network)?;

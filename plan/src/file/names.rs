@@ -53,6 +53,12 @@ impl Names {
         self.ids.contains_key(name) || self.is_group(name)
     }
 
+    /// Each group's name and members.
+    pub fn groups(&self) -> impl Iterator<Item = (String, Vec<NodeId>)> {
+        let groups = self.groups.iter();
+        groups.map(|(name, members)| (name.clone(), members.clone().map(NodeId).collect()))
+    }
+
     pub fn is_group(&self, name: &str) -> bool {
         self.groups.contains_key(name)
     }
