@@ -112,7 +112,7 @@ impl<'a> Exchanges<'a> {
         self.streams.values_mut().for_each(|it| it.skip_to(time));
     }
 
-    /// Opens the periods that have begun by `now`, and counts those that are over.
+    /// Opens the periods that are about to begin, and counts those that are over.
     pub fn advance(&mut self, now: Femtos, timebase: &Timebase, measured: Measured) {
         for exchange in self.streams.values_mut().filter(|_| self.are_running) {
             exchange.advance(timebase.read(now), timebase, measured);

@@ -28,7 +28,8 @@ struct Outcome {
 
 struct Period {
     send: Nanos,
-    is_measured: bool,
+    /// Known from its send time on.
+    is_measured: Option<bool>,
     /// For each sender, the updates that the frame may carry. It is filled when a listener first has anything.
     promised: Vec<Vec<Update>>,
     /// For each egress by which the frame left the switch that starts it: the earliest that it can have been
@@ -88,19 +89,27 @@ impl<'a> Exchange<'a> {
     }
 
     pub fn skip_to(&mut self, time: Nanos) {
+        self.open
+            .retain(|it| it.is_measured.is_some() || it.send >= time);
         self.next = self.next.max(first_from(time, self.next, self.period));
     }
 
     pub fn advance(&mut self, now: Nanos, timebase: &Timebase, measured: Measured) {
-        while self.next <= now {
+        // A device hands its frame to the cable whole, and a polled one as soon as it is asked.
+        while self.next <= now + self.period {
             self.open.push_back(Period {
                 send: self.next,
-                is_measured: measured.contains(self.next),
+                is_measured: None,
                 promised: Vec::new(),
                 launches: Vec::new(),
                 outcomes: vec![Outcome::default(); self.listeners.len()],
             });
             self.next = self.next + self.period;
+        }
+        for period in self.open.iter_mut().filter(|it| it.send <= now) {
+            period
+                .is_measured
+                .get_or_insert(measured.contains(period.send));
         }
         while let Some(period) = self.open.pop_front_if(|it| it.send + self.lifetime < now) {
             self.close(&period, timebase);
@@ -239,7 +248,7 @@ impl<'a> Exchange<'a> {
         let is_repeat = std::mem::replace(&mut self.last_held, held)
             .zip(held)
             .map(|(before, now)| before == now);
-        if !period.is_measured {
+        if period.is_measured != Some(true) {
             return;
         }
         let mut verdicts = vec![Verdict::Excused; self.fields.len()];
