@@ -2,6 +2,7 @@
 //! the devices' gPTP messages arrive, and read the counters.
 
 mod phases;
+mod pool;
 mod readout;
 mod settling;
 mod summary;
@@ -79,8 +80,7 @@ fn execute(
     options.check()?;
     let mut run = Run::new(World::new(network, plan, options, boards)?, progress);
     let began = Instant::now();
-    // On a thread of the pool, each round is handed out without a sleep.
-    let (time, readout) = rayon::scope(|_| {
+    let (time, readout) = pool::run(plan.switches.len(), || {
         let origin = run.lock()?;
         let time = send(&mut run, origin)?;
         run.drain()?;

@@ -192,15 +192,15 @@ impl Switch {
     /// Runs every edge before `end`.
     pub fn advance(&mut self, end: Femtos) {
         loop {
-            let events = self
-                .domains
-                .iter()
-                .map(|domain| domain.next_event)
-                .enumerate();
-            let Some((index, at)) = events.min_by_key(|&(_, at)| at).filter(|&(_, at)| at < end)
-            else {
+            let (mut index, mut at) = (CORE, end);
+            for (other, domain) in self.domains.iter().enumerate() {
+                if domain.next_event < at {
+                    (index, at) = (other, domain.next_event);
+                }
+            }
+            if at == end {
                 return;
-            };
+            }
             if let Some(raised) = self.raised.take() {
                 self.fall(raised);
                 if raised == index {

@@ -125,10 +125,12 @@ impl World<'_> {
                 break;
             }
         }
+        // Each switch is a job of its own, so that the threads finish together.
         match &mut self.switches[..] {
             [lone] => lone.advance(now),
             switches => switches
                 .par_iter_mut()
+                .with_max_len(1)
                 .for_each(|switch| switch.advance(now)),
         }
         self.follow_restarts();
