@@ -3,20 +3,26 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use slotbar_hdl::{
-    Counter, Feature, Hardware, Image, Inputs, MII, MacInputs, Outputs, Poll, PortType, RMII,
-    RMII_SHARED, Schedule, Size, Window,
+    Counter, DeviceInputs, Feature, Field, Hardware, Held, Image, Inputs, MII, MacInputs, Outputs,
+    Poll, PortType, RMII, RMII_SHARED, Schedule, Sent, Size, SyncInstant, Taken, Window,
 };
 use slotbar_sim::engine::{EngineKind, open};
-use std::collections::VecDeque;
+use slotbar_spec::end_station::INTERNAL_PORT;
+use slotbar_spec::frame::PROCESS_DATA_HEADER;
+use std::collections::{HashSet, VecDeque};
 
 const PORTS: usize = 4;
 const CLOCKS: usize = 5000;
+
+/// The port and the address of the held stream, where there is an end station.
+const HELD_PORT: usize = 3;
+const HELD_ADDRESS: [u8; 6] = [3, 0, 0, 0, 0, 1];
 
 /// Receive pins for one clock: valid, error and data.
 type Pins = (bool, bool, u8);
 
 /// A seeded frame behind a preamble of seeded length. Some are damaged on the way.
-fn frame(from: usize, bits: usize, random: &mut impl Rng) -> Vec<Pins> {
+fn frame(from: usize, bits: usize, is_held: bool, random: &mut impl Rng) -> Vec<Pins> {
     let to = [[0xFF; 6], [2, 0, 0, 0, 0, random.random_range(0..4)]][random.random_range(0..2)];
     let mut bytes = [to, [2, 0, 0, 0, 0, from as u8]].concat();
     if from == 1 {
@@ -28,6 +34,11 @@ fn frame(from: usize, bits: usize, random: &mut impl Rng) -> Vec<Pins> {
     bytes.resize_with(random.random_range(58..72).max(bytes.len()), || {
         random.random()
     });
+    if is_held {
+        bytes.resize(60, 0);
+        bytes[..6].copy_from_slice(&HELD_ADDRESS);
+        bytes[12..18].copy_from_slice(&[&PROCESS_DATA_HEADER[..], &[0, 1]].concat());
+    }
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     let preamble = vec![0x55; [7, 7, 0, 3][random.random_range(0..4)]];
     let whole = preamble.into_iter().chain([0xD5]).chain(bytes);
@@ -44,9 +55,40 @@ fn frame(from: usize, bits: usize, random: &mut impl Rng) -> Vec<Pins> {
     pins
 }
 
+/// A held stream that the pin device listens to, and a stream that it sends.
+fn add_end_station(schedule: &mut Schedule) {
+    let field = Field {
+        offset: 20,
+        bytes: 8,
+        place: 0,
+    };
+    let [mut taken, mut sent] = [(1, vec![]), (2, vec![3])].map(|(number, egress)| {
+        let mut window = Window::new(INTERNAL_PORT, egress, 20_000, 260, 64, 1);
+        (window.number, window.destination) = (number.into(), Some([3, 0, 0, 0, 0, number]));
+        window
+    });
+    taken.held = Some(Held {
+        port: HELD_PORT,
+        stale_ns: 100_000,
+    });
+    taken.taken = Some(Taken {
+        field,
+        watchdog_ns: 100_000,
+    });
+    sent.sent = Some(Sent {
+        field,
+        valid_bit: Some(8 * 28),
+    });
+    schedule.windows.extend([taken, sent]);
+    schedule.instant = Some(SyncInstant {
+        at_ns: 27_000,
+        every: 1,
+    });
+}
+
 fn compare(types: [&'static PortType; PORTS], features: &[Feature]) {
     let plain = Hardware::with_ports(&types, Size::Ecp5).unwrap();
-    let hardware = plain.with(features).unwrap();
+    let mut hardware = plain.with(features).unwrap();
     let mut schedule = Schedule::new(31_250);
     schedule.windows = vec![
         Window::new(0, vec![1, 2], 6000, 4000, 80, 1),
@@ -55,6 +97,10 @@ fn compare(types: [&'static PortType; PORTS], features: &[Feature]) {
     if !features.is_empty() {
         schedule.polls = vec![Poll::new(3, 9000, 1, 0x1234, [3, 1, 4, 1, 5, 9])];
         (schedule.fragment_ports, schedule.largest_green_bytes) = (vec![2], vec![130; PORTS]);
+    }
+    if hardware.has(Feature::Holding) {
+        hardware = hardware.with_pins(8, 8).unwrap();
+        add_end_station(&mut schedule);
     }
     let writes = Image::new(&hardware, &schedule).unwrap().writes();
     let mut accesses: VecDeque<_> = writes
@@ -70,6 +116,7 @@ fn compare(types: [&'static PortType; PORTS], features: &[Feature]) {
     let (mut red_symbols, mut green_symbols, mut counted) = (0, 0, 0);
     let (mut sent_on_1, bits) = (Vec::new(), types[1].symbol_bits);
     let (mut macs, mut mac_queues) = (MacInputs::default(), vec![VecDeque::new(); PORTS]);
+    let (mut device, mut applied) = (DeviceInputs::default(), HashSet::new());
     // Four steps to a core clock. The ports' clocks lie in different phases of it.
     for step in 0..4 * CLOCKS {
         inputs.clk = step % 4 >= 2;
@@ -93,7 +140,8 @@ fn compare(types: [&'static PortType; PORTS], features: &[Feature]) {
             (pins.rx_clk, pins.tx_clk) = (phase >= bits, (step + 3 * p) % period >= bits);
             if phase == 0 && step > 4 * 1100 {
                 if queue.is_empty() {
-                    queue.extend(frame(p, bits, &mut random));
+                    let is_held = hardware.has_device() && p == HELD_PORT;
+                    queue.extend(frame(p, bits, is_held, &mut random));
                 }
                 (pins.rx_dv, pins.rx_er, pins.rxd) = queue.pop_front().unwrap();
             }
@@ -105,7 +153,7 @@ fn compare(types: [&'static PortType; PORTS], features: &[Feature]) {
                 .filter(|_| step % 8 == 0)
             {
                 if queue.is_empty() {
-                    queue.extend(frame(0, 4, &mut random));
+                    queue.extend(frame(0, 4, false, &mut random));
                 }
                 (pins.valid, pins.error, pins.data) = queue.pop_front().unwrap();
             }
@@ -114,6 +162,14 @@ fn compare(types: [&'static PortType; PORTS], features: &[Feature]) {
                 verilator.meet_macs(&macs),
                 "step {step}"
             );
+        }
+        if hardware.has_device() {
+            if step % 4 == 0 {
+                random.fill(&mut device.io_in);
+            }
+            let pins = verilator.meet_device(&device);
+            assert_eq!(native.meet_device(&device), pins, "step {step}");
+            applied.extend(pins.io_valid.then_some(pins.io_out));
         }
         outputs = verilator.step(&inputs);
         assert_eq!(native.step(&inputs), outputs, "{types:?}, step {step}");
@@ -133,6 +189,7 @@ fn compare(types: [&'static PortType; PORTS], features: &[Feature]) {
         .any(|s| s.iter().rfold(0, |n, &s| n << bits | u32::from(s)) == 0xF788);
     assert!(answered, "no request was answered");
     assert!(red_symbols > 1000 && green_symbols > 4000 && counted > 0);
+    assert_eq!(hardware.has_device(), !applied.is_empty());
 }
 
 #[test]
@@ -158,6 +215,12 @@ fn the_engines_agree_on_mixed_ports() {
 #[test]
 fn the_engines_agree_with_the_options() {
     compare([&RMII; PORTS], Feature::WITH_GREEN_PATH);
+}
+
+#[test]
+fn the_engines_agree_with_an_end_station() {
+    let features = [Feature::WITH_GREEN_PATH, &[Feature::Holding]].concat();
+    compare([&RMII, &MII, &RMII_SHARED, &RMII], &features);
 }
 
 #[test]

@@ -30,6 +30,7 @@ mod page;
 mod planning;
 mod plants;
 mod power_up;
+mod process_data;
 mod replay;
 mod results;
 mod runnable;
