@@ -1,5 +1,6 @@
 //! Measures the figures of docs/figures.md. `scripts/figures` runs it from the checkout's root.
 
+mod drives;
 mod mixed;
 mod options;
 mod planner;
@@ -168,8 +169,8 @@ fn main() -> Outcome<()> {
     let mut tables: Vec<_> = std::env::args().skip(1).collect();
     if tables.is_empty() {
         tables = [
-            "switch", "mixed", "networks", "options", "builds", "sizes", "planner", "plants",
-            "tsnkit",
+            "switch", "mixed", "networks", "drives", "options", "builds", "sizes", "planner",
+            "plants", "tsnkit",
         ]
         .map(String::from)
         .into();
@@ -185,9 +186,10 @@ fn main() -> Outcome<()> {
             "planner" => planner::print_makespans()?,
             "plants" => planner::print_large()?,
             "tsnkit" => tsnkit::print()?,
+            name if drives::has(name) => drives::print(name)?,
             other => {
                 return Err(
-                    format!("there is no table {other}; try switch, mixed, networks, options, builds, sizes, planner, plants or tsnkit").into(),
+                    format!("there is no table {other}; try switch, mixed, networks, drives, drives-8, drives-70, drives-100, options, builds, sizes, planner, plants or tsnkit").into(),
                 );
             }
         }
