@@ -14,6 +14,8 @@ pub(super) struct Capacity {
     pub index_mask: u16,
     /// It has room for Announce and Signaling, in the program and in the inbox.
     pub is_large: bool,
+    /// Its servo starts gently, for the long lines in which built-in devices stand. That takes room too.
+    pub starts_gently: bool,
 }
 
 /// Beside a port's number in the index register: its transmit side is meant.
@@ -33,6 +35,7 @@ impl Capacity {
             calls,
             index_mask: hardware.port_number_mask() as u16 | TRANSMIT_INDEX,
             is_large,
+            starts_gently: is_large && hardware.has_device(),
         }
     }
 }

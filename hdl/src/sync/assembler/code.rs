@@ -2,6 +2,7 @@
 //! at its start, its labels are its own, and it must end with a return, a jump or a tail call.
 
 use super::variable::Place;
+use crate::sync::capacity::Capacity;
 use crate::sync::instruction::{BranchKind, Condition, Input, NUMBER_WORDS, Opcode};
 use std::any::{TypeId, type_name};
 use std::rc::Rc;
@@ -24,11 +25,11 @@ impl Routine {
         }
     }
 
-    pub fn code(&self, is_large: bool) -> Code {
+    pub fn code(&self, capacity: Capacity) -> Code {
         let mut code = Code {
             lines: Vec::new(),
             labels: Vec::new(),
-            is_large,
+            capacity,
         };
         (self.body)(&mut code);
         code
@@ -147,7 +148,7 @@ impl Line {
 pub(in crate::sync) struct Code {
     pub(super) lines: Vec<Line>,
     pub(super) labels: Vec<(&'static str, usize)>,
-    is_large: bool,
+    capacity: Capacity,
 }
 
 /// The instructions that write a whole number.
@@ -182,7 +183,12 @@ fn whole(target: Operand) -> Operand {
 impl Code {
     /// Whether the program is for the large size, which does more.
     pub fn is_large(&self) -> bool {
-        self.is_large
+        self.capacity.is_large
+    }
+
+    /// Whether the servo is to start gently.
+    pub fn starts_gently(&self) -> bool {
+        self.capacity.starts_gently
     }
 
     writing! {

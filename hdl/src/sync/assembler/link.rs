@@ -1,5 +1,6 @@
 //! Lays out the routines that the first one leads to, and finds where each branch goes.
 
+use crate::sync::capacity::Capacity;
 use super::code::{Action, Code, Destination, Line, Routine};
 use super::error::Error;
 use crate::sync::instruction::BranchKind;
@@ -16,13 +17,13 @@ pub(super) struct Linked {
 pub(super) type Symbol = (String, usize);
 
 /// The routines that `entry` leads to, itself first.
-fn gather(entry: Routine, is_large: bool) -> Result<Vec<(Routine, Code)>, Error> {
+fn gather(entry: Routine, capacity: Capacity) -> Result<Vec<(Routine, Code)>, Error> {
     let (mut found, mut pending) = (Vec::<(Routine, _)>::new(), vec![entry]);
     while let Some(routine) = pending.pop() {
         if found.iter().any(|(other, _)| other.id == routine.id) {
             continue;
         }
-        let code = routine.code(is_large);
+        let code = routine.code(capacity);
         let length = code.lines.len();
         if code.lines.last().is_none_or(Line::continues)
             || code.labels.iter().any(|&(_, at)| at == length)
@@ -70,8 +71,8 @@ fn place(mut waiting: Vec<(Routine, Code)>) -> Vec<(Routine, Code, usize)> {
     placed
 }
 
-pub(super) fn link(entry: Routine, is_large: bool) -> Result<(Vec<Linked>, Vec<Symbol>), Error> {
-    let placed = place(gather(entry, is_large)?);
+pub(super) fn link(entry: Routine, capacity: Capacity) -> Result<(Vec<Linked>, Vec<Symbol>), Error> {
+    let placed = place(gather(entry, capacity)?);
     let (mut lines, mut symbols) = (Vec::new(), Vec::new());
     for (Routine { name: routine, .. }, code, start) in &placed {
         symbols.push((routine.to_string(), *start));

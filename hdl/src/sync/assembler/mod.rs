@@ -55,7 +55,7 @@ pub(super) fn assemble(
     mut memory: Memory,
     capacity: Capacity,
 ) -> Result<Assembly, Error> {
-    let (lines, symbols) = link::link(Routine::new(entry), capacity.is_large)?;
+    let (lines, symbols) = link::link(Routine::new(entry), capacity)?;
     if lines.len() > capacity.instructions {
         return Err(Error::RomFull {
             needed: lines.len(),

@@ -3,6 +3,10 @@
 //! The servo fits a straight line to its last k samples: it slews by 2(2k - 1) / (k(k + 1)) of each
 //! error, and changes the rate by 6 / (k(k + 1)) of it over the interval. As k grows it locks as
 //! fast as the noise allows, at any interval; k then stays put, so that it can follow wander.
+//!
+//! A rate that rests on two close samples is noisy. Each switch times its residence by it, and all switches
+//! of a line see nearly the same noise, so that error adds up along the line. A gentle start takes the first
+//! rate from samples that are further apart, and then trusts it as much as it deserves.
 
 use super::arithmetic::*;
 use super::state::*;
@@ -30,6 +34,11 @@ const FEW_SAMPLES: i64 = 5;
 const MANY_SAMPLES: i64 = 32;
 const SAMPLES_TO_LOCK: i64 = 20;
 const DELAY_SAMPLES_TO_LOCK: i64 = 8;
+
+/// In a gentle start: the least time between the samples that give the first rate, and how many samples
+/// at the usual interval that rate is as good as.
+const FIRST_RATE_NS: i64 = 0xA8_0000;
+const FIRST_RATE_SAMPLES: i64 = 5;
 
 /// How long the second Sync is waited for.
 const FIRST_WAIT_NS: i64 = 0x8000_0000;
@@ -63,6 +72,12 @@ pub(super) fn sample(p: &mut Code) {
     p.load(INTERVAL, SYNC_CAME);
     p.subtract(INTERVAL, LAST_SAMPLE);
     p.require_at_least(INTERVAL, SHORTEST_INTERVAL_NS);
+    if p.starts_gently() {
+        p.compare(0, RATE_IS_NEAR);
+        p.jump_if(NotZero, "judge");
+        p.require_at_least(INTERVAL, FIRST_RATE_NS);
+        p.label("judge");
+    }
     p.call(magnitude);
     p.compare(VALUE, JUMP_NS);
     p.tail_call_if(Negative, steer);
@@ -88,6 +103,12 @@ pub(super) fn sample(p: &mut Code) {
     p.load(LAST_SAMPLE, SYNC_CAME);
     p.load(DEADLINE, NOW);
     p.add(DEADLINE, FIRST_WAIT_NS);
+    if p.starts_gently() {
+        p.require_unequal(0, RATE_IS_NEAR);
+        p.require_equal(0, SERVO_RESTARTED);
+        p.require_equal(MANY_SAMPLES, SAMPLE_LIMIT);
+        p.put(SAMPLES, FIRST_RATE_SAMPLES);
+    }
     p.ret();
 }
 
