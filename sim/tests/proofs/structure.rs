@@ -154,11 +154,12 @@ fn check_parts(netlist: &Netlist, hardware: &Hardware) {
 }
 
 fn check(hardware: Hardware) {
+    let features: Vec<_> = hardware.features().into_iter().map(Feature::name).collect();
     let name = format!(
         "netlist-{:?}-{}-{}",
         hardware.kind(),
         hardware.ports(),
-        hardware.features().len()
+        features.join("-")
     );
     let netlist = Netlist::read(&name, &slotbar_hdl::verilog(&hardware, None));
     let (faults, sound) = crossings(&netlist, &hardware);
