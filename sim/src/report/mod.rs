@@ -61,7 +61,7 @@ pub struct SwitchReport {
 pub struct StreamReport {
     /// Its name.
     pub name: String,
-    /// Its frames that were sent. If it has data or is held, these are all that the plan has sent.
+    /// Its frames that were sent. If it has data or is held: one for each of its periods, sent or not.
     pub sent: u64,
     /// Those that came intact to every listener.
     pub received: u64,

@@ -3,8 +3,8 @@
 use serde::Serialize;
 use slotbar_plan::Nanos;
 
-/// One field of a stream. Each of its periods counts once, by the listener that fared worst. In those
-/// that are not counted here, nothing came.
+/// One field of a stream. Each period counts once, by the listener that fared worst. In a period that is
+/// not right, invalid, old or wrong, nothing came.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct FieldReport {
@@ -16,7 +16,7 @@ pub struct FieldReport {
     pub right: u64,
     /// Those in which it was zero, and its valid bit or `io_valid` said so.
     pub invalid: u64,
-    /// Those in which it passed for valid, but had bytes from earlier.
+    /// Those in which it passed for valid, but had the bytes of another period.
     pub old: u64,
     /// Those in which it had any other bytes.
     pub wrong: u64,

@@ -1,4 +1,5 @@
-//! The phases of a run: getting lock, letting the end stations settle, measuring, and letting the last frames and messages arrive.
+//! The phases of a run: getting lock, letting the end stations settle, measuring, and letting the last
+//! frames and messages arrive.
 
 use super::settling;
 use crate::board::{OutputWatch, PinOutputs};

@@ -8,7 +8,7 @@ use crate::measure::tally::Measured;
 use crate::report::StreamReport;
 use crate::wire::Frame;
 use slotbar_config::addresses;
-use slotbar_plan::{End, Nanos, Network, NodeId, Plan, Stream, StreamPlan};
+use slotbar_plan::{End, Mac, Nanos, Network, NodeId, Plan, Stream, StreamPlan};
 use std::collections::{HashMap, VecDeque};
 
 /// More than a frame can enter a cable before that is reserved, by the rounding to its sender's clock.
@@ -43,6 +43,7 @@ pub(super) struct Exchange<'a> {
     network: &'a Network,
     pub stream: &'a Stream,
     planned: &'a StreamPlan,
+    destination: Mac,
     period: Nanos,
     /// From a send time until nothing more can be seen of that frame.
     lifetime: Nanos,
@@ -75,6 +76,7 @@ impl<'a> Exchange<'a> {
             network,
             stream,
             planned,
+            destination: network.destination(index),
             period,
             lifetime,
             figures: Figures::new(network, plan, index, &fields),
@@ -158,7 +160,9 @@ impl<'a> Exchange<'a> {
             return;
         };
         let outcome = &mut self.open[period].outcomes[place];
-        if outcome.came.is_some() || frame.bytes.len() != self.stream.bytes as usize {
+        let is_as_planned = frame.bytes.len() == self.stream.bytes as usize
+            && frame.bytes.starts_with(&self.destination.0);
+        if outcome.came.is_some() || !is_as_planned {
             return;
         }
         let is_original = self.suppliers.len() == 1
