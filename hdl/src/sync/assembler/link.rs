@@ -1,8 +1,8 @@
 //! Lays out the routines that the first one leads to, and finds where each branch goes.
 
-use crate::sync::capacity::Capacity;
 use super::code::{Action, Code, Destination, Line, Routine};
 use super::error::Error;
+use crate::sync::capacity::Capacity;
 use crate::sync::instruction::BranchKind;
 
 /// A line at its place in the ROM.
@@ -71,7 +71,10 @@ fn place(mut waiting: Vec<(Routine, Code)>) -> Vec<(Routine, Code, usize)> {
     placed
 }
 
-pub(super) fn link(entry: Routine, capacity: Capacity) -> Result<(Vec<Linked>, Vec<Symbol>), Error> {
+pub(super) fn link(
+    entry: Routine,
+    capacity: Capacity,
+) -> Result<(Vec<Linked>, Vec<Symbol>), Error> {
     let placed = place(gather(entry, capacity)?);
     let (mut lines, mut symbols) = (Vec::new(), Vec::new());
     for (Routine { name: routine, .. }, code, start) in &placed {
