@@ -1,6 +1,7 @@
 //! Gives a run its threads. It goes on one of rayon's, from which each round is handed out without a sleep.
 
 use rayon::{ThreadPoolBuilder, Yield};
+use std::sync::Barrier;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// From so many switches for each thread on, a round has work for all of them.
@@ -23,16 +24,25 @@ pub(super) fn run<T: Send>(switches: usize, work: impl FnOnce() -> T + Send) -> 
     let Some(Ok(pool)) = is_large.then(|| ThreadPoolBuilder::new().build()) else {
         return rayon::scope(|_| work());
     };
-    let is_done = &AtomicBool::new(false);
+    let (is_done, all_here) = (
+        &AtomicBool::new(false),
+        &Barrier::new(pool.current_num_threads()),
+    );
     pool.scope(|scope| {
         let (_done, own) = (Done(is_done), rayon::current_thread_index());
         scope.spawn_broadcast(move |_, thread| {
-            while Some(thread.index()) != own && !is_done.load(Ordering::Relaxed) {
+            if Some(thread.index()) == own {
+                return;
+            }
+            all_here.wait();
+            while !is_done.load(Ordering::Relaxed) {
                 if rayon::yield_now() == Some(Yield::Idle) {
                     std::thread::yield_now();
                 }
             }
         });
+        // A thread that entered that loop with a part of a round in hand would never give it back.
+        all_here.wait();
         work()
     })
 }
