@@ -117,8 +117,10 @@ fn compare(types: [&'static PortType; PORTS], features: &[Feature]) {
     let (mut sent_on_1, bits) = (Vec::new(), types[1].symbol_bits);
     let (mut macs, mut mac_queues) = (MacInputs::default(), vec![VecDeque::new(); PORTS]);
     let (mut device, mut applied) = (DeviceInputs::default(), HashSet::new());
+    // An end station takes longer to load, so the time unit starts later.
+    let clocks = CLOCKS + if hardware.has_end_station() { 3000 } else { 0 };
     // Four steps to a core clock. The ports' clocks lie in different phases of it.
-    for step in 0..4 * CLOCKS {
+    for step in 0..4 * clocks {
         inputs.clk = step % 4 >= 2;
         if step % 4 == 0 {
             inputs.rst = step < 4 * 20;
