@@ -1,7 +1,7 @@
 //! One stream's process data frame, as a packet socket has it: without the FCS.
 
 use slotbar_spec::Mac;
-use slotbar_spec::frame::{FCS_BYTES, PROCESS_DATA_HEADER};
+use slotbar_spec::frame::{FCS_BYTES, FIRST_FIELD_OFFSET, PROCESS_DATA_HEADER};
 use std::ops::Range;
 use std::time::Instant;
 
@@ -9,7 +9,7 @@ const DESTINATION: Range<usize> = 0..6;
 const SOURCE: Range<usize> = 6..12;
 const HEADER: Range<usize> = 12..16;
 const NUMBER: Range<usize> = 16..18;
-const COUNT: Range<usize> = 18..20;
+const COUNT: Range<usize> = 18..FIRST_FIELD_OFFSET as usize;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Frame {

@@ -1,5 +1,6 @@
 //! The end station inside a switch: its built-in device, and the frames that it holds for standard devices.
 
+use crate::frame::PREAMBLE_BYTES;
 use crate::port::PortType;
 use crate::size::Size;
 use crate::units::{Nanos, Range};
@@ -33,6 +34,18 @@ pub const MAX_PIN_BYTES: usize = 64;
 
 /// In a bus device's process image, each stream's data starts at a multiple of this.
 pub const PAGE_BYTES: usize = 64;
+
+/// How often a held frame is launched before it is stale.
+#[doc(hidden)]
+pub fn launches(stale: Nanos, period: Nanos) -> i64 {
+    (stale.0 / period.0).max(1)
+}
+
+/// From a frame's planned arrival until the end station is done with it, if it comes `tolerance` late.
+#[doc(hidden)]
+pub fn busy_time(bytes: u32, tolerance: Nanos) -> Nanos {
+    Nanos::of_bytes(bytes + PREAMBLE_BYTES) + tolerance + TAIL
+}
 
 /// What an end station has room for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,4 +1,4 @@
-//! Wires the blocks of the end station together, and counts its periods.
+//! Wires the blocks of the end station together.
 
 use super::descriptor_table::DescriptorTable;
 use super::device::Device;
@@ -46,7 +46,6 @@ pub(crate) struct EndStation {
     settings: EndStationSettings,
     descriptors: DescriptorTable,
     period: Countdown,
-    lap: DFF<Bits<2>>,
     first_period: FirstPeriod,
     launch_timer: ListTimer,
     launcher: Launcher,
@@ -87,7 +86,7 @@ impl EndStation {
             device: Optional::new(hardware.has_device(), || Device::new(hardware)),
             _no_holder: usize::from(!holds), _no_device: usize::from(!hardware.has_device()),
             _streams: hardware.device_streams();
-            clock, reset, bus, timetable, period_words, overheard, withheld, status, period, lap, moment, red,
+            clock, reset, bus, timetable, period_words, overheard, withheld, status, period, moment, red,
             scheduled, taken, too_long, io_status, symbol, events, held_frame, held_egresses)
     }
 }
@@ -96,7 +95,6 @@ impl Logic for EndStation {
     #[rustfmt::skip]
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, lap);
         clock!(self, clock, settings, descriptors, period, first_period, launch_timer, launcher);
         BusTarget::link(&mut self.bus, &mut self.settings.bus);
         BusHost::join(&mut self.settings.table_bus, &mut self.descriptors.bus);
@@ -105,13 +103,8 @@ impl Logic for EndStation {
         // The time.
         self.period.pace.next = self.timetable.pace.val();
         self.period.period_ns.next = self.settings.period_ns.val();
-        if !self.timetable.pace.val().run {
-            self.lap.d.next = 3.into();
-        } else if self.period.ends.val() {
-            self.lap.d.next = self.lap.q.val() + 1;
-        }
         self.moment.next.left_ns = self.period.left_ns.val();
-        self.moment.next.lap = self.lap.q.val();
+        self.moment.next.lap = self.period.lap.val();
         self.moment.next.run = self.timetable.pace.val().run;
         self.first_period.words.next = self.period_words.val();
 

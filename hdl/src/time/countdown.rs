@@ -19,7 +19,10 @@ pub(crate) struct Countdown {
     pub left_ns: Signal<Out, Bits<30>>,
     /// The period ends at the coming edge.
     pub ends: Signal<Out, Bit>,
+    /// Counts the periods. The time before the first is lap 3.
+    pub lap: Signal<Out, Bits<2>>,
     left: DFF<Bits<30>>,
+    laps: DFF<Bits<2>>,
     less: Signal<Local, Bits<31>>,
     wraps: Signal<Local, Bit>,
     long_lead_ns: Constant<Bits<30>>,
@@ -29,26 +32,29 @@ pub(crate) struct Countdown {
 impl Default for Countdown {
     fn default() -> Self {
         build!(long_lead_ns: constant(LONG_LEAD_NS), first_ns: constant(START_DELAY_NS - 1);
-            clock, pace, period_ns, left_ns, ends, left, less, wraps)
+            clock, pace, period_ns, left_ns, ends, lap, left, laps, less, wraps)
     }
 }
 
 impl Logic for Countdown {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, left);
+        dff_setup!(self, clock, left, laps);
         self.less.next =
             bit_cast::<31, 30>(self.left.q.val()) - bit_cast::<31, 5>(self.pace.val().step_ns);
         self.wraps.next = self.less.val().get_bit(30);
         self.left.d.next = bit_cast::<30, 31>(self.less.val());
         if !self.pace.val().run {
+            self.laps.d.next = 3.into();
             self.left.d.next = self.first_ns.val();
             if self.pace.val().long_lead {
                 self.left.d.next = self.first_ns.val() | self.long_lead_ns.val();
             }
         } else if self.wraps.val() {
             self.left.d.next = bit_cast::<30, 31>(self.less.val()) + self.period_ns.val();
+            self.laps.d.next = self.laps.q.val() + 1;
         }
+        self.lap.next = self.laps.q.val();
         self.left_ns.next = self.left.q.val();
         self.ends.next = self.pace.val().run && self.wraps.val();
     }

@@ -83,8 +83,6 @@ pub(super) struct Scanner {
     watched: DFF<Bit>,
     period: Countdown,
     number: PeriodNumber,
-    /// Counts the periods. The time before the first is lap 3.
-    lap: DFF<Bits<2>>,
     lanes: Vec<Ram>,
     fields: EntryFields,
     turn: DFF<Bits<4>>,
@@ -142,7 +140,7 @@ impl Scanner {
             pointer_mask: constant(windows as u64 - 1),
             pointer_bits: constant(u64::from(windows.ilog2()) + 1);
             clock, pace, choice, ends, answering, bank, in_turn, accept_clocks, bus, port, outlook,
-            dispatch, period, lap, fields, turn, read_turn, read_pointer, to_end, live, pointer, ahead,
+            dispatch, period, fields, turn, read_turn, read_pointer, to_end, live, pointer, ahead,
             distance, due, address, numbering, number, read_lead, lead, to_next_end, current, timed, unwanted,
             step, restarts, wraps, extra, watches, watching, filtering, next_port, expectation, read_bank, watched)
     }
@@ -151,26 +149,12 @@ impl Scanner {
 impl Logic for Scanner {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            lap,
-            turn,
-            read_turn,
-            read_pointer,
-            to_end,
-            live
-        );
+        dff_setup!(self, clock, turn, read_turn, read_pointer, to_end, live);
         clock!(self, clock, period, answering, checks, read_bank, watched);
         self.ends.next = self.period.ends.val();
         self.period.pace.next = self.pace.val();
         self.period.period_ns.next = self.choice.val().period_ns;
         clock!(self, clock, places, number, read_lead);
-        if !self.pace.val().run {
-            self.lap.d.next = 3.into();
-        } else if self.period.ends.val() {
-            self.lap.d.next = self.lap.q.val() + 1;
-        }
         self.number.numbering.next = self.numbering.val();
         self.number.ends.next = self.period.ends.val();
         self.number.swapping.next = self.choice.val().current != self.choice.val().upcoming;
@@ -188,7 +172,7 @@ impl Logic for Scanner {
         }
         self.next_port.next = self.turn.q.val();
         self.places.turn.next = self.turn.q.val();
-        self.lead.next = self.places.place.val().lap - self.lap.q.val();
+        self.lead.next = self.places.place.val().lap - self.period.lap.val();
         self.ahead.next = self.lead.val().get_bit(0);
         self.number.ahead.next = self.ahead.val();
         self.pointer.next = self.places.place.val().pointer;

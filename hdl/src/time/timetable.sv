@@ -24,7 +24,7 @@ module guard_band (
     (* hierconn *) wire [15:0] \timetable.scanner.lanes$0$read_data , \timetable.scanner.lanes$1$read_data , \timetable.scanner.lanes$2$read_data ;
     (* hierconn *) wire [3:0] \timetable.scanner$port , \timetable.scanner.turn$q ;
     (* hierconn *) wire \timetable.scanner.live$q , \timetable.scanner.due , \timetable.scanner.restarts ;
-    (* hierconn *) wire [1:0] \timetable.scanner.lap$q , \timetable.scanner.places.laps$1$q , \timetable.scanner.read_lead$q ;
+    (* hierconn *) wire [1:0] \timetable.scanner.period$lap , \timetable.scanner.places.laps$1$q , \timetable.scanner.read_lead$q ;
     (* hierconn *) wire [29:0] \timetable.scanner.period$left_ns ;
     (* hierconn *) wire [31:0] \timetable.banks$choice ;
     (* hierconn *) wire [2:0] \timetable.gates$1.phase$q ;
@@ -77,7 +77,7 @@ module guard_band (
 `endif
 
     // The entry that the scanner skips to is no earlier than the one that it leaves.
-    wire [1:0] lead = \timetable.scanner.places.laps$1$q - \timetable.scanner.lap$q ;
+    wire [1:0] lead = \timetable.scanner.places.laps$1$q - \timetable.scanner.period$lap ;
     wire [31:0] ahead_ns = lead[0] ? period_ns : 0;
     wire signed [31:0] to_entry_ns = \timetable.scanner.period$left_ns + ahead_ns - {entry[25:0], 4'b0};
     wire signed [31:0] distance_ns = lead[1] ? -1 : to_entry_ns;  // A port that is out of step is overrun.

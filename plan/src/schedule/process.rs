@@ -6,7 +6,7 @@ use crate::network::{Network, Stream};
 use crate::process_data::ImagePart;
 use crate::result::{DevicePlan, FieldPlan, HeldPlan, ImagePlan, StreamPlan, SyncInstant, Window};
 use slotbar_spec::Nanos;
-use slotbar_spec::end_station::{INTERNAL_PORT, LEAD, TAIL};
+use slotbar_spec::end_station::{INTERNAL_PORT, LEAD, TAIL, launches};
 use slotbar_spec::frame::PREAMBLE_BYTES;
 
 pub(super) fn fields(network: &Network, stream: &Stream) -> Vec<FieldPlan> {
@@ -59,7 +59,7 @@ pub(super) fn held(
     let launch = LEAD + slotbar.timing(INTERNAL_PORT, INTERNAL_PORT).lead + margin * 2;
     let period = cycle * stream.every;
     let age = way_in + period + launch + latency;
-    let repetitions = (stale.0 / period.0 - 1).max(0);
+    let repetitions = launches(stale, period) - 1;
     Some(HeldPlan {
         by: network.end_name(holder),
         age,

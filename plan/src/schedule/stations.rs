@@ -10,7 +10,7 @@ use crate::ids::NodeId;
 use crate::network::Stream;
 use crate::result::Window;
 use slotbar_spec::Nanos;
-use slotbar_spec::end_station::{INTERNAL_PORT, LAUNCH_JITTER, LEAD, TAIL};
+use slotbar_spec::end_station::{INTERNAL_PORT, LAUNCH_JITTER, LEAD, busy_time};
 use slotbar_spec::frame::PREAMBLE_BYTES;
 
 fn widen(known: &mut Option<Stretch>, from: Nanos, until: Nanos) {
@@ -35,7 +35,8 @@ impl Tree<'_> {
         let launches = !writes && window.ingress == INTERNAL_PORT;
         let listens = window.egress.last() == Some(&INTERNAL_PORT);
         let last_bit = window.arrive + Nanos::of_bytes(window.bytes + PREAMBLE_BYTES);
-        let (from, until) = (window.open - LEAD, last_bit + window.tolerance + TAIL);
+        let from = window.open - LEAD;
+        let until = window.arrive + busy_time(window.bytes, window.tolerance);
         for (wire, is_used) in wires::internal(self.network, switch)
             .into_iter()
             .zip([writes, listens, launches])

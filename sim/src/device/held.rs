@@ -9,6 +9,7 @@ use crate::wire::NIBBLE;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use slotbar_plan::{Nanos, Network, Plan};
+use slotbar_spec::end_station::launches;
 
 /// The shortest pause between two frames is the longest divided by this.
 const PAUSE_RATIO: Femtos = 8;
@@ -22,8 +23,7 @@ pub(crate) fn longest_pause(network: &Network, plan: &Plan, index: usize) -> Opt
         plan.cycle * stream.every,
         network.device(stream.from)?.stale,
     );
-    let launches = stale.0 / period.0;
-    Some((period * 2).min(Nanos(launches * period.0 * 3 / 4)))
+    Some((period * 2).min(Nanos(launches(stale, period) * period.0 * 3 / 4)))
 }
 
 pub(crate) struct HeldSender {

@@ -5,13 +5,13 @@ mod limits;
 
 use super::{Image, address_words};
 use crate::end_station::layout::*;
-use crate::hardware::{BYTE_NS, CLOCK_NS, Error};
+use crate::hardware::{CLOCK_NS, Error};
 use crate::register_map::Register;
 use crate::schedule::{Held, Schedule, Window};
 use descriptors::Descriptor;
 pub(super) use limits::{check, check_period};
-use slotbar_spec::end_station::TAIL;
-use slotbar_spec::frame::PREAMBLE_BYTES;
+use slotbar_spec::Nanos;
+use slotbar_spec::end_station::{busy_time, launches};
 
 /// The time after which the end station's streams and sync instants repeat together.
 pub(super) fn period_ns(schedule: &Schedule) -> u64 {
@@ -47,8 +47,9 @@ impl Image {
         if !hardware.has_end_station() {
             return Ok(());
         }
+        let (period_ns, cycle_ns) = (period_ns(schedule), schedule.cycle_ns);
         self.end_station
-            .extend(Register::StationPeriod.split(period_ns(schedule)));
+            .extend(Register::StationPeriod.split(period_ns));
         let registers =
             (Register::HeldStream.address()..).take(hardware.held_streams() * held::WORDS);
         self.end_station
@@ -59,11 +60,11 @@ impl Image {
         for window in &schedule.windows {
             let frame = Descriptor::of(&hardware, schedule, window);
             if let Some(held) = window.held {
-                self.add_held(held_slots, first_word, window, held, schedule.cycle_ns)?;
+                self.add_held(held_slots, first_word, window, held, cycle_ns)?;
                 holding.push((window, frame.held(held_slots, first_word)));
                 (held_slots, first_word) = (held_slots + 1, first_word + held_words(window));
             } else if let Some(sent) = window.sent {
-                let ratio = table_period_ns / (u64::from(window.every) * schedule.cycle_ns);
+                let ratio = table_period_ns / (u64::from(window.every) * cycle_ns);
                 self.registers.insert(
                     Register::PeriodRatio.address() + sent_slots as u16,
                     ratio as u16,
@@ -92,8 +93,8 @@ impl Image {
             {
                 self.end_station
                     .extend((table_address(descriptor * DESCRIPTOR_WORDS)..).zip(words));
-                let frame_ns = u64::from(window.bytes + PREAMBLE_BYTES) * BYTE_NS;
-                let done_ns = (window.arrive_ns + window.tolerance_ns + frame_ns) as i64 + TAIL.0;
+                let busy = busy_time(window.bytes, Nanos(window.tolerance_ns as i64));
+                let done_ns = window.arrive_ns as i64 + busy.0;
                 entries.push(Recurring {
                     at_ns,
                     busy_ns: (done_ns - at_ns) as u64,
@@ -101,7 +102,7 @@ impl Image {
                     descriptor,
                 });
             }
-            self.add_times(list, &entries, schedule)?;
+            self.add_times(list, &entries, period_ns, cycle_ns)?;
         }
         let instant = schedule.instant.map(|instant| Recurring {
             // The pins change a clock after the entry is due.
@@ -110,7 +111,7 @@ impl Image {
             every: instant.every,
             descriptor: 0,
         });
-        self.add_times(List::Instants, instant.as_slice(), schedule)
+        self.add_times(List::Instants, instant.as_slice(), period_ns, cycle_ns)
     }
 
     /// Sets the registers of a held stream, which the holder stores from `first_word` on.
@@ -122,7 +123,8 @@ impl Image {
         of: Held,
         cycle_ns: u64,
     ) -> Result<(), Error> {
-        let launches = (of.stale_ns / (u64::from(window.every) * cycle_ns)).max(1);
+        let period = Nanos(cycle_ns as i64) * window.every;
+        let launches = launches(Nanos(of.stale_ns as i64), period) as u64;
         limits::check_launches(launches)?;
         let mut words = [0; held::WORDS];
         words[held::ADDRESS..][..3]
@@ -141,12 +143,13 @@ impl Image {
         &mut self,
         list: List,
         recurring: &[Recurring],
-        schedule: &Schedule,
+        period_ns: u64,
+        cycle_ns: u64,
     ) -> Result<(), Error> {
-        let (size, period_ns) = (self.hardware.size(), period_ns(schedule));
-        let own_ns = |it: &Recurring| u64::from(it.every) * schedule.cycle_ns;
+        let size = self.hardware.size();
+        let own_ns = |it: &Recurring| u64::from(it.every) * cycle_ns;
         let needed: u64 = recurring.iter().map(|it| period_ns / own_ns(it)).sum();
-        limits::check_list(list, needed, size, period_ns / schedule.cycle_ns)?;
+        limits::check_list(list, needed, size, period_ns / cycle_ns)?;
         let mut times = Vec::new();
         for it in recurring {
             let first_ns = it.at_ns.rem_euclid(own_ns(it) as i64) as u64;

@@ -44,6 +44,23 @@ fn the_servo_finds_the_rate_and_the_table_starts_with_its_period() {
 }
 
 #[test]
+fn a_gentle_start_takes_its_first_rate_from_syncs_far_apart_and_locks_no_later() {
+    let plain = hardware(4, Size::Ecp5);
+    let times = [plain, plain.with_pins(8, 8).unwrap()].map(|hardware| {
+        let mut bench = Bench::new(hardware, Some(0));
+        (bench.grandmaster.ppm, bench.grandmaster.interval_ns) = (50.0, Some(2 * MS));
+        while bench.read(RATE) == 0 {
+            bench.run_for(MS / 10);
+        }
+        let first_rate_ns = bench.now_ns;
+        (first_rate_ns, first_rate_ns + bench.run_until_locked(true))
+    });
+    let [(hasty_ns, hasty_lock_ns), (gentle_ns, gentle_lock_ns)] = times;
+    assert!(gentle_ns - hasty_ns > 9 * MS, "{times:?}");
+    assert!(gentle_lock_ns < hasty_lock_ns + 3 * MS, "{times:?}");
+}
+
+#[test]
 fn a_follower_with_no_table_keeps_working_and_locks_once_it_has_one() {
     let mut bench = follower(50.0);
     bench.period_ns = 0;
