@@ -33,7 +33,8 @@ pub(crate) fn without_stations(
     schedule.instant = end_station.instant();
     schedule.polls = polls(network, plan, switch);
     schedule.high_priorities = slotbar.high_priority.map_or(0, |least| u8::MAX << least);
-    schedule.sync = sync::of_switch(switch, slotbar);
+    schedule.sync = sync::of_switch(network, switch, slotbar);
+    schedule.manager_ports = switch.manager_port.map_or(0, |port| 1 << port);
     for (end, planned) in network.ends(switch.node).zip(&switch.ports) {
         let (port, partner) = (end.port, network.partner(end));
         schedule.largest_green_bytes.push(planned.whole_limit_bytes);

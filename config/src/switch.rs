@@ -40,8 +40,8 @@ fn hardware(
 
 /// The hardware of a planned switch with memories of `size`, and what to load into it.
 ///
-/// The chips with the small memories may have no room for fragmentation, so they get it only if the
-/// network file insists.
+/// The chips with the small memories may have no room for fragmentation or management, so they get those
+/// only if the network file insists.
 pub fn configure(
     network: &Network,
     plan: &Plan,
@@ -61,12 +61,13 @@ pub(crate) fn planned_hardware(
         settings(network, switch)?,
         process_image(network, switch).bytes(),
     );
-    let may_fragment = size == Size::Ecp5 || slotbar.fragmentation.is_some();
+    let has_room = |feature| match feature {
+        Feature::Fragmentation => size == Size::Ecp5 || slotbar.fragmentation.is_some(),
+        Feature::Management => size == Size::Ecp5 || slotbar.management.is_some(),
+        _ => true,
+    };
     let mut features = Feature::ALL.to_vec();
-    features.retain(|&feature| {
-        switch.options.contains(&feature.name())
-            && (may_fragment || feature != Feature::Fragmentation)
-    });
+    features.retain(|&feature| switch.options.contains(&feature.name()) && has_room(feature));
     hardware(slotbar, switch.ports.len(), size, &features, pin_bytes)
         .map_err(gateware_error(switch))
 }

@@ -2,15 +2,15 @@
 
 use crate::addresses;
 use slotbar_hdl::{PhyLatency, Synchronisation};
-use slotbar_plan::{Nanos, PortPlan, Slotbar, SwitchPlan};
+use slotbar_plan::{Nanos, Network, PortPlan, Slotbar, SwitchPlan};
+use slotbar_spec::Phy;
 use slotbar_spec::frame::{OVERHEAD_BYTES, SYNC_MESSAGE_BYTES};
 
 /// The time unit does nothing else while a message waits for its port. So it waits no longer than
 /// this for a port on which no node needs the time.
 const LONGEST_NEEDLESS_WAIT: Nanos = Nanos(1_000_000);
 
-fn phy_latency(slotbar: &Slotbar, port: usize) -> PhyLatency {
-    let phy = slotbar.port(port).phy;
+fn phy_latency(phy: Phy) -> PhyLatency {
     PhyLatency {
         receive_ns: phy.receive.middle().0 as u16,
         transmit_ns: phy.transmit.middle().0 as u16,
@@ -18,14 +18,20 @@ fn phy_latency(slotbar: &Slotbar, port: usize) -> PhyLatency {
 }
 
 /// The settings of a switch that sends Sync on no port yet.
-pub(crate) fn of_switch(switch: &SwitchPlan, slotbar: &Slotbar) -> Synchronisation {
+pub(crate) fn of_switch(
+    network: &Network,
+    switch: &SwitchPlan,
+    slotbar: &Slotbar,
+) -> Synchronisation {
     let mut sync = Synchronisation::default();
     sync.address = addresses::of_switch(switch.node).0;
     sync.upstream = switch.upstream;
-    let first = phy_latency(slotbar, 0);
+    let phys = network
+        .ends(switch.node)
+        .map(|end| network.planned_phy(slotbar, end));
+    sync.phys = phys.map(phy_latency).collect();
+    let first = sync.phys.first().copied().unwrap_or_default();
     (sync.phy_receive_ns, sync.phy_transmit_ns) = (first.receive_ns, first.transmit_ns);
-    let ports = 0..switch.ports.len();
-    sync.phys = ports.map(|port| phy_latency(slotbar, port)).collect();
     sync
 }
 

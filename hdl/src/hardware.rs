@@ -21,6 +21,8 @@ pub struct Hardware {
     size: Size,
     manages_phys: bool,
     has_tester: bool,
+    /// The tester has no ports of its own.
+    is_lone_tester: bool,
     /// A bit for each [`Feature`].
     features: u8,
     /// The bytes of a pin device's `io_in` and `io_out`.
@@ -45,6 +47,7 @@ impl Hardware {
             size,
             manages_phys: false,
             has_tester: false,
+            is_lone_tester: false,
             features: 0,
             pin_bytes: [0; 2],
         })
@@ -149,10 +152,28 @@ impl Hardware {
             ports: TESTER_PORTS,
             types: padded(&self.types[..2 * TESTER_PORTS]),
             has_tester: true,
+            is_lone_tester: false,
             features: 0,
             pin_bytes: [0; 2],
             ..self.on_board()
         }
+    }
+
+    /// A board whose tester runs alone on this one's first two ports. It forwards nothing, and has
+    /// management, with which it runs a whole measurement by itself.
+    pub fn lone_tester(self) -> Self {
+        Self {
+            types: padded(&self.types[..TESTER_PORTS]),
+            size: Size::Hx8k,
+            is_lone_tester: true,
+            features: 1 << Feature::Management as u8,
+            ..self.tester()
+        }
+    }
+
+    /// Whether it is a [`lone_tester`](Self::lone_tester).
+    pub fn is_lone_tester(&self) -> bool {
+        self.is_lone_tester
     }
 
     /// Whether it has MDIO.
@@ -167,7 +188,7 @@ impl Hardware {
 
     /// The ports that have pins: those of the switch, and then those of the tester.
     pub fn phys(&self) -> usize {
-        self.ports + if self.has_tester { TESTER_PORTS } else { 0 }
+        self.ports + TESTER_PORTS * usize::from(self.has_tester && !self.is_lone_tester)
     }
 
     /// The number of the switch's ports.

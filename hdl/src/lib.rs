@@ -26,6 +26,7 @@
     clippy::manual_range_contains
 )]
 
+mod agent;
 mod crossing;
 mod end_station;
 mod export;
@@ -53,6 +54,8 @@ pub mod tester;
 mod testing;
 mod time;
 
+#[doc(hidden)]
+pub use agent::protocol;
 pub use end_station::BusRegister;
 pub use export::{
     ConstraintFormat, Prefix, PrefixError, constraints, verilog, verilog_with_prefix,

@@ -25,6 +25,10 @@ pub(crate) const SYNC_REGION: Addresses = region(0x3000, 0x1000);
 pub(crate) const TABLE_REGION: Addresses = region(0x4000, 0x4000);
 pub(crate) const TESTER_REGION: Addresses = region(0x8000, 0x200);
 pub(crate) const END_STATION_REGION: Addresses = region(0x9000, 0x1000);
+pub(crate) const AGENT_REGION: Addresses = region(0xC000, 0x4000);
+
+/// The bit of `capabilities` that says that the tester runs alone.
+const LONE_TESTER_BIT: u16 = 15;
 
 /// In the low bits of `capabilities`: the ports' types are in `port_types`.
 const LISTED: u16 = 3;
@@ -58,6 +62,7 @@ pub(crate) fn capabilities(hardware: &Hardware) -> u16 {
     let features = Feature::ALL.iter().map(|&feature| hardware.has(feature));
     (2..)
         .zip(flags.into_iter().chain(features))
+        .chain([(LONE_TESTER_BIT, hardware.is_lone_tester())])
         .fold(kind, |word, (bit, flag)| word | u16::from(flag) << bit)
 }
 
@@ -78,7 +83,8 @@ impl Hardware {
     pub fn from_all_registers(ports: u16, capabilities: u16, port_types: u32) -> Option<Self> {
         let flag = |bit: u16| capabilities >> bit & 1 == 1;
         let size = if flag(2) { Size::Ecp5 } else { Size::Hx8k };
-        let phys = u32::from(ports) + if flag(4) { TESTER_PORTS as u32 } else { 0 };
+        let has_test_ports = flag(4) && !flag(LONE_TESTER_BIT);
+        let phys = u32::from(ports) + TESTER_PORTS as u32 * u32::from(has_test_ports);
         let types = (0..phys).map(|port| {
             PortType::from_code(match capabilities & 3 {
                 LISTED => port_types.checked_shr(4 * port)? as u8 & 15,
@@ -90,6 +96,7 @@ impl Hardware {
         let features: Vec<_> = flagged.map(|(_, &feature)| feature).collect();
         let plain = plain.with(&features).ok()?;
         Some(match (flag(3), flag(4)) {
+            (_, true) if !has_test_ports => plain.lone_tester(),
             (_, true) => plain.tester(),
             (true, false) => plain.on_board(),
             (false, false) => plain,
@@ -157,7 +164,7 @@ registers! {
     Ports = 0x01, 1, "ports", false, "The number of the switch's ports";
     Windows = 0x02, 1, "windows", false, "The entries of each port's part of the slot table";
     Stations = 0x03, 1, "stations", false, "The entries of the address table";
-    Capabilities = 0x04, 1, "capabilities", false, "Bits 1 and 0: the type of every port as in `port_types`, or 3 if they differ. Bit 2: the large memories. Bit 3: MDIO. Bit 4: the tester. Bits 5 to 11: fragmentation, polling, priorities, crossbar only, holding, a pin device, a bus device";
+    Capabilities = 0x04, 1, "capabilities", false, "Bits 1 and 0: the type of every port as in `port_types`, or 3 if they differ. Bit 2: the large memories. Bit 3: MDIO. Bit 4: the tester. Bits 5 to 12: fragmentation, polling, priorities, crossbar only, holding, a pin device, a bus device, management. Bit 15: the tester runs alone";
     Locked = 0x05, 1, "locked", false, "Bit 0: the switch has the network's time, and runs its slot table";
     Links = 0x06, 1, "links", false, "A bit for each port whose link is up and whose clocks run";
     RunningBank = 0x07, 1, "running_bank", false, "The bank of the slot table that runs";
@@ -207,7 +214,7 @@ registers! {
     ReceiveCorrection = sync(layout::RECEIVE_CORRECTION), 1, "receive_correction", true, "Signed: the ns that are added to port 0's receive timestamps, for a port that is quicker than `receive_delay`. The other ports follow";
     TransmitCorrection = sync(layout::TRANSMIT_CORRECTION), 1, "transmit_correction", true, "Signed: the ns that are added to port 0's transmit timestamps, for a port that is slower than `transmit_delay`. The other ports follow";
     HasCorrections = sync(layout::HAS_CORRECTIONS), 1, "has_corrections", false, "1 if the switch has those corrections, and 0 in gateware that is older than they are";
-    TesterMode = 0x8000, 1, "tester_mode", true, "Bit 0 runs the tester. Bit 1 starts each interval at `cycle_start`. Bit 2 sends from port 3 to port 2";
+    TesterMode = 0x8000, 1, "tester_mode", true, "Bit 0 runs the tester. Bit 1 starts each interval at `cycle_start`. Bit 2 sends from the second port of the tester to its first";
     TesterCount = 0x8001, 1, "tester_count", true, "The numbered frames of a run, up to 255";
     TesterInterval = 0x8002, 1, "tester_interval", true, "The clocks of an interval, less one";
     TesterOffset = 0x8003, 1, "tester_offset", true, "The clock of each interval at which its numbered frame is due";
@@ -222,6 +229,17 @@ registers! {
     PeriodRatio = 0x9804, 1, "period_ratio", true, "With a built-in device: how many periods its first stream has in one `period`. Its other streams follow";
     IoValid = 0x9808, 1, "io_valid", false, "With a built-in device: 0 while its outputs are safe";
     HeldStream = 0x9900, 1, "held_stream", true, "With holding: the first of the eight words that describe held stream 0. The other streams follow";
+    Script = 0xC000, 1, "script", true, "With management, as all below: the first word of the script";
+    ManagerPorts = 0xFF00, 1, "manager_ports", true, "A bit for each port at which management requests are taken";
+    CommitPorts = 0xFF01, 1, "commit_ports", true, "A bit for each port whose neighbour is told of a commit, and may tell of one";
+    LoadNumber = 0xFF02, 2, "load_number", true, "The number of the load that the script belongs to";
+    CommitWindow = 0xFF04, 1, "commit_window", true, "For how many more ticks of 2^14 clocks a write can commit the script";
+    ScriptState = 0xFF05, 1, "script_state", true, "0 idle, 1 staged, 2 running, 3 finished; plus 4 while the neighbours are told. Write 0 at any time, then 1, and then 2 to commit";
+    ScriptTimer = 0xFF06, 1, "script_timer", true, "It counts ticks down to 0, for a script to wait on";
+    ScriptPosition = 0xFF07, 1, "script_position", false, "The word that a running script is at";
+    Uptime = 0xFF08, 2, "uptime", false, "The clocks since reset";
+    EarliestArrival = 0xFF10, 1, "earliest_arrival", false, "How long after its window's middle the earliest red frame has reached the core from port 0 since this table began to run, in half clocks, plus 0x8000. The other ports follow";
+    LatestArrival = 0xFF18, 1, "latest_arrival", false, "The same for the latest. It is below `earliest_arrival` until a frame has come";
 }
 
 impl Register {

@@ -163,6 +163,8 @@ pub struct Schedule {
     pub high_priorities: u8,
     /// With a built-in device: its sync instant.
     pub instant: Option<SyncInstant>,
+    /// With management: a bit for each port that leads to the manager.
+    pub manager_ports: u8,
 }
 
 impl Schedule {
@@ -179,6 +181,7 @@ impl Schedule {
             fragment_ports: Vec::new(),
             high_priorities: 0xF0,
             instant: None,
+            manager_ports: 0,
         }
     }
 }

@@ -9,9 +9,10 @@
 //!           |       |
 //!           +-- end station                        a built-in device, and held frames
 //!           |
-//!      link monitor            registers <-> bus pins, serial line
+//!      link monitor            registers <-> bus pins, serial line, management agent
 //! ```
 
+use crate::agent::Agent;
 use crate::end_station::EndStation;
 use crate::green::Bridge;
 use crate::hardware::{Feature, Hardware};
@@ -23,7 +24,7 @@ use crate::port::{LinkMonitor, Port};
 use crate::red::Crossbar;
 use crate::signals::*;
 use crate::sync::SyncUnit;
-use crate::tester::Tester;
+use crate::tester::{LoneTester, Tester};
 use crate::time::Timetable;
 use rust_hdl::prelude::*;
 
@@ -89,9 +90,12 @@ pub struct Switch {
     mac_adapter: Optional<MacAdapter>,
     end_station: Optional<EndStation>,
     registers: Registers,
+    agent: Optional<Agent>,
     tester: Optional<Tester>,
+    lone_tester: Optional<LoneTester>,
     hurry: Signal<Local, Bit>,
     withheld: Signal<Local, Bits<8>>,
+    overheard: Signal<Local, Overheard>,
     clearance: Signal<Local, Clearance>,
     _tester_ports: usize,
 }
@@ -120,9 +124,11 @@ impl Switch {
             bridge: Optional::new(!crossbar_only, || Bridge::new(hardware, image.stations())),
             mac_adapter: Optional::new(crossbar_only, || MacAdapter::new(hardware)),
             registers: Registers::new(hardware, image),
-            tester: Optional::new(hardware.has_tester(), || Tester::new(hardware)),
+            agent: Optional::new(hardware.has(Feature::Management), || Agent::new(hardware, image)),
+            tester: Optional::new(hardware.phys() > types.len(), || Tester::new(hardware)),
+            lone_tester: Optional::new(hardware.is_lone_tester(), LoneTester::default),
             _tester_ports: hardware.phys() - types.len();
-            clock, reset, uart_rx, uart_tx, cycle_start, locked, bus, link_up, in_reset, hurry, withheld,
+            clock, reset, uart_rx, uart_tx, cycle_start, locked, bus, link_up, in_reset, hurry, withheld, overheard,
             clearance);
         switch.connect_all();
         switch
@@ -206,13 +212,26 @@ impl Logic for Switch {
             HostAtSwitch::link(&mut self.host[i], &mut self.end_station.host[i]);
         }
 
+        // The tester, if it runs alone.
+        for _once in 0..self.lone_tester.count() {
+            self.lone_tester.clock.next = self.clock.val();
+            self.lone_tester.reset.next = self.in_reset.q.val();
+            self.lone_tester.cycle_start.next = self.timetable.cycle_start.val();
+            self.withheld.next = 0xFF.into();
+            BusHost::join(&mut self.registers.optional[0], &mut self.lone_tester.bus);
+            GuestAtGuest::join(&mut self.lone_tester.turn, &mut self.sync.guests[1]);
+            for i in 0..self.ports.len() {
+                self.lone_tester.received[i].next = self.ports[i].mac.received.dibit.val();
+            }
+        }
+
         // The green path: a learning bridge,
         for _once in 0..self.bridge.count() {
             self.bridge.clock.next = self.clock.val();
             self.bridge.reset.next = self.in_reset.q.val();
             self.bridge.links.next = self.links.up.val();
             self.bridge.withheld.next = self.withheld.val();
-            self.sync.overheard.next = self.bridge.overheard.val();
+            self.overheard.next = self.bridge.overheard.val();
             GreenAtRegisters::join(&mut self.registers.green, &mut self.bridge.registers);
             for i in 0..self.ports.len() {
                 MacAtPort::join(&mut self.ports[i].mac, &mut self.bridge.ports[i]);
@@ -226,7 +245,7 @@ impl Logic for Switch {
             self.mac_adapter.clock.next = self.clock.val();
             self.mac_adapter.reset.next = self.in_reset.q.val();
             self.mac_adapter.links.next = self.links.up.val();
-            self.sync.overheard.next = self.mac_adapter.overheard.val();
+            self.overheard.next = self.mac_adapter.overheard.val();
             self.mac_clock[0].next = self.mac_adapter.mac_clock.val();
             GreenAtRegisters::join(&mut self.registers.green, &mut self.mac_adapter.registers);
             for i in 0..self.ports.len() {
@@ -237,7 +256,27 @@ impl Logic for Switch {
             }
         }
 
-        // The latency tester. Its ports are 2 and 3, which rust-hdl takes only as numbers.
+        self.sync.overheard.next = self.overheard.val();
+
+        // The management agent.
+        for _once in 0..self.agent.count() {
+            self.agent.clock.next = self.clock.val();
+            self.agent.reset.next = self.in_reset.q.val();
+            self.agent.overheard.next = self.overheard.val();
+            self.agent.links.next = self.links.up.val();
+            self.agent.locked.next = self.sync.registers.locked.val();
+            self.agent.choice.next = self.timetable.registers.choice.val();
+            BusHost::join(&mut self.registers.agent[0], &mut self.agent.registers);
+            BusHost::join(&mut self.agent.bus, &mut self.registers.from_agent[0]);
+            GuestAtGuest::join(&mut self.agent.turn, &mut self.sync.guests[0]);
+            for i in 0..self.ports.len() {
+                self.agent.armed[i].next = self.timetable.ports[i].armed.val();
+                self.agent.received[i].next = self.ports[i].mac.received.dibit.val();
+                self.agent.endings[i].next = self.ports[i].mac.received.ending.val();
+            }
+        }
+
+        // The tester beside the switch. Its ports are 2 and 3, which rust-hdl takes only as numbers.
         for _once in 0..self.tester.count() {
             self.tester.clock.next = self.clock.val();
             self.tester.reset.next = self.in_reset.q.val();

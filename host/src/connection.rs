@@ -1,6 +1,7 @@
-//! One board on its serial port.
+//! One board, on its serial port or at its place in the cabling.
 
 use crate::error::Error;
+use crate::ethernet::{Clock, Interface, Route, Session};
 use crate::link::{Access, Link};
 use serialport::SerialPort;
 use slotbar_hdl::{Feature, Hardware, Image, Register, VERSION};
@@ -13,15 +14,44 @@ const BAUD: u32 = 115_200;
 /// The silence after which a batch is sent again. A virtual board on a busy machine is slow.
 const TIMEOUT: Duration = Duration::from_millis(1500);
 
-/// An open serial port with a slotbar board behind it.
+/// The registers that say what a board is.
+const IDENTITY: [Register; 4] = [
+    Register::Version,
+    Register::Ports,
+    Register::Capabilities,
+    Register::PortTypes,
+];
+
+/// The way to a board's register bus.
+enum Transport {
+    Serial(String, Link<Box<dyn SerialPort>>),
+    Ethernet(Session),
+}
+
+/// A slotbar board that answers, over a serial port or over Ethernet.
 pub struct Connection {
-    name: String,
-    link: Link<Box<dyn SerialPort>>,
+    transport: Transport,
     hardware: Hardware,
 }
 
 fn addresses(register: Register) -> Range<u16> {
     register.address()..register.address() + register.words()
+}
+
+fn reads(registers: &[Register]) -> Vec<Access> {
+    let all = registers.iter().copied().flat_map(addresses);
+    all.map(|address| (address, None)).collect()
+}
+
+/// The values of `registers`, from all their words.
+fn values<const N: usize>(registers: [Register; N], words: &[u16]) -> [u64; N] {
+    let mut rest = words;
+    registers.map(|register| {
+        Register::join(
+            rest.split_off(..register.words().into())
+                .unwrap_or_default(),
+        )
+    })
 }
 
 /// The build options of a switch, in words.
@@ -40,60 +70,98 @@ fn options(hardware: &Hardware) -> String {
     }
 }
 
-fn exchange(
-    name: &str,
-    link: &mut Link<Box<dyn SerialPort>>,
-    accesses: &[Access],
-) -> Result<Vec<u16>, Error> {
-    link.exchange(accesses).map_err(|cause| Error::Board {
-        port: name.into(),
-        cause: match cause.kind() {
-            ErrorKind::TimedOut => {
-                "no slotbar board answers; check the port, and that the bitstream is loaded".into()
-            }
-            _ => cause.to_string(),
-        },
-    })
+impl Transport {
+    fn name(&self) -> &str {
+        match self {
+            Self::Serial(name, _) | Self::Ethernet(Session { name, .. }) => name,
+        }
+    }
+
+    fn failure(&self, cause: impl Into<String>) -> Error {
+        Error::Board {
+            port: self.name().into(),
+            cause: cause.into(),
+        }
+    }
+
+    fn exchange(&mut self, accesses: &[Access]) -> Result<Vec<u16>, Error> {
+        let outcome = match self {
+            Self::Serial(_, link) => link.exchange(accesses),
+            Self::Ethernet(session) => return session.exchange(accesses),
+        };
+        outcome.map_err(|cause| match cause.kind() {
+            ErrorKind::TimedOut => self.failure(
+                "no slotbar board answers; check the port, and that the bitstream is loaded",
+            ),
+            _ => self.failure(cause.to_string()),
+        })
+    }
+}
+
+/// The reads whose values [`Connection::new`] takes.
+fn identity() -> Vec<Access> {
+    reads(&[&IDENTITY[..], &[Register::PinBytes]].concat())
 }
 
 impl Connection {
     /// Opens a serial port, and asks the board what it is.
     pub fn open(name: &str) -> Result<Self, Error> {
-        let failed = |cause: String| Error::Board {
-            port: name.into(),
-            cause,
-        };
         let port = serialport::new(name, BAUD).timeout(TIMEOUT).open();
-        let mut link = Link::new(
-            port.map_err(|cause| failed(format!("cannot open this serial port: {cause}")))?,
-        );
-        let asked = [
-            Register::Version,
-            Register::Ports,
-            Register::Capabilities,
-            Register::PortTypes,
-        ];
-        let asked = asked.into_iter().flat_map(addresses);
-        let asked: Vec<_> = asked.map(|address| (address, None)).collect();
-        let values = exchange(name, &mut link, &asked)?;
-        if values[0] != VERSION {
-            return Err(failed(format!(
-                "its registers are of version {}, and this slotbar knows version {VERSION}; build its bitstream again",
-                values[0]
+        let port = port.map_err(|cause| Error::Board {
+            port: name.into(),
+            cause: format!("cannot open this serial port: {cause}"),
+        })?;
+        Self::ask(Transport::Serial(name.into(), Link::new(port)))
+    }
+
+    /// Asks the board that an interface is cabled to what it is.
+    pub fn nearest(interface: &Interface) -> Result<Self, Error> {
+        let session = Session::new(interface, Route::default(), interface.name().into());
+        Self::ask(Transport::Ethernet(session))
+    }
+
+    /// The board of a session, unless none has answered by the time that `clock` reaches 1.
+    pub(crate) fn probe(mut session: Session, clock: Clock) -> Result<Option<Self>, Error> {
+        let words = session.probe(&identity(), clock)?;
+        words
+            .map(|words| Self::new(Transport::Ethernet(session), &words))
+            .transpose()
+    }
+
+    fn ask(mut transport: Transport) -> Result<Self, Error> {
+        let words = transport.exchange(&identity())?;
+        Self::new(transport, &words)
+    }
+
+    fn new(transport: Transport, words: &[u16]) -> Result<Self, Error> {
+        let [version, ports, capabilities, port_types] = values(IDENTITY, words);
+        if version != u64::from(VERSION) {
+            return Err(transport.failure(format!(
+                "its registers are of version {version}, and this slotbar knows version {VERSION}; build its bitstream again"
             )));
         }
-        let port_types = Register::join(&values[3..]) as u32;
-        let hardware = Hardware::from_all_registers(values[1], values[2], port_types);
-        let hardware = hardware.ok_or_else(|| {
-            failed("it has ports or options that this slotbar does not know; build its bitstream again".into())
+        let hardware =
+            Hardware::from_all_registers(ports as u16, capabilities as u16, port_types as u32);
+        let mut hardware = hardware.ok_or_else(|| {
+            transport.failure("it has ports or options that this slotbar does not know; build its bitstream again")
         })?;
-        let mut board = Self {
-            name: name.into(),
-            link,
+        if hardware.has(Feature::Pins) {
+            let [inputs, outputs] = words[words.len() - 1].to_le_bytes();
+            let with_pins = hardware.with_pins(inputs.into(), outputs.into());
+            hardware = with_pins.map_err(|cause| transport.failure(cause.to_string()))?;
+        }
+        Ok(Self {
+            transport,
             hardware,
-        };
-        board.hardware = board.hardware_with_pins()?;
-        Ok(board)
+        })
+    }
+
+    /// Its session, if it is reached over Ethernet.
+    pub(crate) fn session(&mut self) -> Option<&mut Session> {
+        match &mut self.transport {
+            Transport::Ethernet(session) => Some(session),
+            Transport::Serial(..) => None,
+        }
     }
 
     /// What the board's bitstream was built as.
@@ -111,7 +179,7 @@ impl Connection {
             return Err(Error::Unsuited(format!(
                 "the board at {} was built with {built}, and this table is for one with {planned}; \
                  change the network file, or build and flash a new bitstream",
-                self.name
+                self.name()
             )));
         }
         let ports = self.hardware.ports();
@@ -121,7 +189,7 @@ impl Connection {
         Err(Error::Unsuited(format!(
             "the board at {} was built with {ports} ports ({}), which the plan's switch does not have; \
              change the network file, or build and flash a new bitstream",
-            self.name,
+            self.name(),
             types.join(", ")
         )))
     }
@@ -129,7 +197,7 @@ impl Connection {
     /// Whether its bitstream is of the first release. That has no conditions, cannot start from another
     /// time than 0, and lacks the registers that say why there is no lock.
     pub(crate) fn is_first_release(&mut self) -> Result<bool, Error> {
-        Ok(self.read(Register::HasConditions)? == 0)
+        Ok(!self.hardware.has(Feature::Management) && self.read(Register::HasConditions)? == 0)
     }
 
     /// The form of an image that the board's bitstream can run.
@@ -141,7 +209,7 @@ impl Connection {
             Error::Unsuited(format!(
                 "the bitstream of the board at {} is too old for this table, whose periods or tolerances \
                  differ widely; build and flash a new bitstream",
-                self.name
+                self.name()
             ))
         })
     }
@@ -160,21 +228,18 @@ impl Connection {
         let warnings = lacks.into_iter().map(|lack| {
             format!(
                 "the board at {} has an older bitstream: {lack}; build and flash a new one",
-                self.name
+                self.name()
             )
         });
         Ok(warnings.collect())
     }
 
     pub(crate) fn name(&self) -> &str {
-        &self.name
+        self.transport.name()
     }
 
     pub(crate) fn failure(&self, cause: impl Into<String>) -> Error {
-        Error::Board {
-            port: self.name.clone(),
-            cause: cause.into(),
-        }
+        self.transport.failure(cause)
     }
 
     pub(crate) fn read_words(
@@ -185,7 +250,7 @@ impl Connection {
             .into_iter()
             .map(|address| (address, None))
             .collect();
-        exchange(&self.name, &mut self.link, &accesses)
+        self.transport.exchange(&accesses)
     }
 
     pub(crate) fn write_words(
@@ -196,13 +261,24 @@ impl Connection {
             .into_iter()
             .map(|(address, value)| (address, Some(value)))
             .collect();
-        exchange(&self.name, &mut self.link, &accesses).map(drop)
+        self.transport.exchange(&accesses).map(drop)
     }
 
     /// Whether each of these addresses reads as its value.
     pub(crate) fn holds(&mut self, words: &[(u16, u16)]) -> Result<bool, Error> {
         let found = self.read_words(words.iter().map(|&(address, _)| address))?;
         Ok(found.iter().eq(words.iter().map(|(_, value)| value)))
+    }
+
+    /// The values of registers that do not count, in one exchange.
+    pub(crate) fn read_all<const N: usize>(
+        &mut self,
+        registers: [Register; N],
+    ) -> Result<[u64; N], Error> {
+        Ok(values(
+            registers,
+            &self.transport.exchange(&reads(&registers))?,
+        ))
     }
 
     /// A register's value. A register of several words may be counting, so it is read again until

@@ -3,20 +3,9 @@
 
 use crate::connection::Connection;
 use crate::error::Error;
-use slotbar_hdl::{Feature, Hardware, Register};
+use slotbar_hdl::Register;
 
 impl Connection {
-    /// Its hardware, with the widths of its pin device if it has one.
-    pub(crate) fn hardware_with_pins(&mut self) -> Result<Hardware, Error> {
-        let hardware = self.hardware();
-        if !hardware.has(Feature::Pins) {
-            return Ok(hardware);
-        }
-        let [inputs, outputs] = (self.read(Register::PinBytes)? as u16).to_le_bytes();
-        let hardware = hardware.with_pins(inputs.into(), outputs.into());
-        hardware.map_err(|cause| self.failure(cause.to_string()))
-    }
-
     /// Whether the outputs of its built-in device are valid, if it has one.
     pub(crate) fn io_valid(&mut self) -> Result<Option<bool>, Error> {
         if !self.hardware().has_device() {

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant, SystemTime};
 const MOST_SECONDS: u64 = 9_000_000_000;
 
 /// More than it takes to stop a board and write its settings.
-const PREPARATION: Duration = Duration::from_millis(250);
+pub(crate) const PREPARATION: Duration = Duration::from_millis(250);
 
 /// More than it takes to write one word of an end station and read it back.
 const PER_WORD: Duration = Duration::from_millis(3);
@@ -48,7 +48,10 @@ impl Epoch {
     }
 
     /// The first value of `start_time` that can be met from `earliest` on, and when it is right.
-    fn start(self, earliest: Instant) -> (u64, Instant) {
+    pub(crate) fn start(self, earliest: Instant) -> (u64, Instant) {
+        if self.time.is_zero() {
+            return (0, Instant::now());
+        }
         let time = self.time + earliest.duration_since(self.at);
         let start_time = (time.as_nanos() as u64).div_ceil(1 << 32);
         (
@@ -72,7 +75,7 @@ impl FromStr for Epoch {
     }
 }
 
-fn sleep_until(moment: Instant) {
+pub(crate) fn sleep_until(moment: Instant) {
     std::thread::sleep(moment.saturating_duration_since(Instant::now()));
 }
 

@@ -4,14 +4,17 @@
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The serial port or the board failed.
+    /// The board, or the way to it, failed.
     #[error("{port}: {cause}")]
     Board {
-        /// The serial port.
+        /// The serial port, or the name of a board that is reached over Ethernet.
         port: String,
         /// What went wrong.
         cause: String,
     },
+    /// The network interface cannot be used.
+    #[error(transparent)]
+    Interface(#[from] slotbar_io::Error),
     /// No serial port was named, and no board is plugged in.
     #[error("{0}")]
     NoBoard(String),

@@ -4,7 +4,7 @@ use crate::connection::Connection;
 use crate::error::Error;
 use crate::windows::WindowStatus;
 use serde::Serialize;
-use slotbar_hdl::{Counter, Hardware, LinkState, NoLock, Register, Station};
+use slotbar_hdl::{Counter, Feature, Hardware, LinkState, NoLock, Register, Station, protocol};
 use slotbar_spec::{CLOCK_NS, Mac};
 use std::collections::BTreeMap;
 
@@ -71,6 +71,21 @@ pub struct PortStatus {
     pub advice: &'static str,
     /// Every counter, by name. A tester's ports have none.
     pub counters: BTreeMap<&'static str, u32>,
+    /// When its scheduled frames have come, if any has and the board has management.
+    pub arrivals: Option<Arrivals>,
+}
+
+/// How much later than planned the scheduled frames of an ingress have come since its table began to run, to
+/// within 30 ns. A frame that missed its window is not among them.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Arrivals {
+    /// The least, which is negative for a frame that came early.
+    pub earliest_ns: i64,
+    /// The most.
+    pub latest_ns: i64,
+    /// The least tolerance of its windows, once that has been looked up in a plan.
+    pub tolerance_ns: Option<i64>,
 }
 
 /// One entry of the address table.
@@ -120,6 +135,13 @@ fn link_state(hardware: &Hardware, states: u64, links: u64, port: usize) -> Link
     }
 }
 
+/// The status of each of several boards, which are asked at the same time.
+pub fn statuses<'a>(
+    boards: impl IntoIterator<Item = &'a mut Connection>,
+) -> Result<Vec<Status>, Error> {
+    crate::parallel::each(boards, Connection::status)
+}
+
 impl Connection {
     pub(crate) fn link_states(&mut self) -> Result<Vec<LinkState>, Error> {
         let hardware = self.hardware();
@@ -157,9 +179,25 @@ impl Connection {
                 link,
                 advice,
                 counters,
+                arrivals: self.arrivals(port)?,
             })
         });
         ports.collect()
+    }
+
+    fn arrivals(&mut self, port: usize) -> Result<Option<Arrivals>, Error> {
+        let hardware = self.hardware();
+        if !hardware.has(Feature::Management) {
+            return Ok(None);
+        }
+        let registers = [Register::EarliestArrival, Register::LatestArrival];
+        let words = self.read_words(registers.map(|register| register.address() + port as u16))?;
+        let times = protocol::arrivals_ns(hardware.port_type(port), words[0], words[1]);
+        Ok(times.map(|(earliest_ns, latest_ns)| Arrivals {
+            earliest_ns,
+            latest_ns,
+            tolerance_ns: None,
+        }))
     }
 
     /// The entries of the address table that are in use, by their number.

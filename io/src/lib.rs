@@ -34,3 +34,5 @@ pub use controller::Controller;
 pub use error::Error;
 pub use image::{Input, ProcessImage, sole_controller};
 pub use slotbar_plan::{Mac, Network};
+#[doc(hidden)]
+pub use socket::Socket;

@@ -21,8 +21,9 @@ use std::time::{Duration, Instant, SystemTime};
 /// A longer timeout is none.
 const FOR_EVER: Duration = Duration::from_secs(i32::MAX as u64);
 
+/// A packet socket for the EtherType of process data and management frames.
 #[derive(Debug)]
-pub(crate) struct Socket {
+pub struct Socket {
     fd: OwnedFd,
     interface: String,
     index: i32,

@@ -5,9 +5,12 @@ use crate::fault::Fault;
 use crate::ids::{End, NodeId};
 use crate::process_data::ProcessData;
 use crate::slotbar::Slotbar;
-use slotbar_spec::{Mac, Nanos};
+use slotbar_spec::{Mac, Nanos, Phy, Range};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+
+/// How far the true delay of a link can be from the measured one.
+const MEASURING_ERROR: Range = Range::new(-10, 10);
 
 /// Switches, devices, cables and what is sent over them.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +32,8 @@ pub struct Network {
     pub master: Option<NodeId>,
     /// How often a grandmaster that is a device sends Sync.
     pub sync_interval: Nanos,
+    /// The one device that may manage the switches over Ethernet.
+    pub manager: Option<NodeId>,
     /// The switches in the file's order, then the devices.
     pub nodes: Vec<Node>,
     /// The members of each switch or device with a `count`, by its name.
@@ -113,6 +118,8 @@ pub struct Link {
     pub ends: [End; 2],
     /// How long a bit takes along it.
     pub delay: Nanos,
+    /// That time was measured, and includes the PHYs of the slotbar ports at its ends.
+    pub is_measured: bool,
     /// Only one end may send at a time. So it is with every cable of a hub.
     pub half_duplex: bool,
 }
@@ -253,6 +260,21 @@ impl Network {
             Role::Slotbar(slotbar) => Some(slotbar),
             _ => None,
         }
+    }
+
+    /// The PHY at a port of `slotbar`, as a plan takes it. A measured link has its latencies already.
+    #[doc(hidden)]
+    pub fn planned_phy(&self, slotbar: &Slotbar, end: End) -> Phy {
+        let mut phy = slotbar.port(end.port).phy;
+        if self.link(end).is_some_and(|link| link.is_measured) {
+            (phy.transmit, phy.receive) = (Range::default(), MEASURING_ERROR);
+        }
+        phy
+    }
+
+    /// The cable at an end, if it has one.
+    pub fn link(&self, end: End) -> Option<&Link> {
+        Some(&self.links[(*self.node(end.node).ports.get(end.port)?)?])
     }
 
     /// Every node that can be reached through `end`'s cable, nearest first.

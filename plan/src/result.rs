@@ -230,11 +230,14 @@ pub struct SwitchPlan {
     pub name: String,
     /// The port from which it takes its time, unless it is a grandmaster.
     pub upstream: Option<usize>,
+    /// The port at which it takes management frames, if the network has a manager that reaches it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub manager_port: Option<usize>,
     /// How far its table can be from the grandmaster's time. Every window allows for this.
     #[serde(rename = "sync_error_ns")]
     pub sync_error: Nanos,
     /// Its build options, of `fragmentation`, `polling`, `priorities`, `crossbar_only`, `holding`,
-    /// `pins` and `bus`.
+    /// `management`, `pins` and `bus`.
     pub options: Vec<&'static str>,
     /// Its built-in device, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -24,6 +24,9 @@ pub struct Slotbar {
     pub outside: Option<OutsideMac>,
     /// It is built with holding even if no standard device sends it a stream.
     pub holding: bool,
+    /// Whether it is built with management over Ethernet. With none, it is on an ECP5 board, and wherever
+    /// the network has a manager and the memories are large.
+    pub management: Option<bool>,
     /// The device inside it.
     pub device: Option<BuiltIn>,
     /// The [watchdog time](Self::watchdog), in half the room of an `Option<Nanos>`.
@@ -81,6 +84,7 @@ impl Slotbar {
             high_priority: None,
             outside: None,
             holding: false,
+            management: None,
             device: None,
             watchdog_ns: None,
             unlike: std::array::from_fn(|n| unlike(n).map(PackedPort::new)),

@@ -20,6 +20,7 @@ mod built_in;
 mod capture;
 mod clock;
 mod configure;
+mod deviation;
 mod device;
 pub mod engine;
 mod error;
@@ -44,6 +45,7 @@ mod wire;
 mod world;
 
 pub use configure::{configure, image_for};
+pub use deviation::Deviation;
 pub use error::Error;
 pub use options::{Options, Progress};
 pub use record::{FrameLog, LoggedFrame};

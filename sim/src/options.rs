@@ -1,5 +1,6 @@
 //! What a caller asks of a run, and what it is told meanwhile.
 
+use crate::deviation::Deviation;
 use crate::engine::EngineKind;
 use crate::error::Error;
 use slotbar_plan::{MAX_SIMULATED_TIME, Nanos};
@@ -22,6 +23,8 @@ pub struct Options {
     /// Each synchroniser, at random, passes a change on one clock late. That takes Verilator, and the
     /// report allows 40 ns more at each switch than the plan does.
     pub shaken: bool,
+    /// How the cables and the PHYs differ from the network file. A later one replaces an earlier.
+    pub deviations: Vec<Deviation>,
     /// Where to write the pins.
     pub vcd: Option<PathBuf>,
     /// Where to write the frames.

@@ -18,6 +18,8 @@ pub enum Feature {
     Pins,
     /// A built-in device whose process image is on Wishbone and AXI-Lite.
     Bus,
+    /// The switch can be loaded and read over Ethernet, and takes a load together with its neighbours.
+    Management,
 }
 
 impl Feature {
@@ -30,6 +32,7 @@ impl Feature {
         Feature::Holding,
         Feature::Pins,
         Feature::Bus,
+        Feature::Management,
     ];
 
     /// The most options that go together in a switch with a green path of its own, and no end station.
@@ -49,6 +52,7 @@ impl Feature {
             Feature::Holding => "holding",
             Feature::Pins => "pins",
             Feature::Bus => "bus",
+            Feature::Management => "management",
         }
     }
 }

@@ -11,7 +11,7 @@ mod slots;
 mod sync;
 
 use crate::green::addresses::{self, SWEEP_UNIT_CLOCKS, Standing, WAYS};
-use crate::hardware::{CLOCK_NS, Error, Hardware, MAX_GREEN_BYTES};
+use crate::hardware::{CLOCK_NS, Error, Feature, Hardware, MAX_GREEN_BYTES};
 use crate::register_map::Register;
 use crate::schedule::Schedule;
 use crate::slot_entry::{Entry, WORDS};
@@ -19,6 +19,7 @@ use crate::sync::layout::SETTINGS_WORDS;
 use entries::STRIDE;
 pub use entries::{Slot, Station};
 use list::List;
+pub(crate) use openings::window_middle_ns;
 use slots::Slots;
 use std::collections::BTreeMap;
 
@@ -104,14 +105,17 @@ impl Image {
         Ok(image)
     }
 
-    /// A plain switch whose table does not run.
-    pub(crate) fn blank(hardware: &Hardware) -> Self {
+    /// A plain switch whose table does not run. If it has management, it takes that at every port.
+    pub fn blank(hardware: &Hardware) -> Self {
         let largest = Register::Largest.address();
         let mut registers: BTreeMap<_, _> = (0..hardware.ports() as u16)
             .map(|port| (largest + port, MAX_GREEN_BYTES as u16))
             .collect();
         let ageing = AGEING_NS.div_ceil(SWEEP_UNIT_CLOCKS * CLOCK_NS);
         registers.insert(Register::Ageing.address(), ageing as u16);
+        if hardware.has(Feature::Management) {
+            registers.extend(Register::ManagerPorts.split(hardware.port_mask()));
+        }
         Self {
             hardware: *hardware,
             registers,

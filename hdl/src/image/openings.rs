@@ -191,3 +191,9 @@ pub(super) fn accept_clocks(ingress: &PortType, tolerance_ns: u64) -> u64 {
     let slack_ns = ROUNDING_NS + CLOCK_NS + ingress.symbol_ns() + CLOCK_NS;
     (tolerance_ns.saturating_mul(2).saturating_add(slack_ns)).div_ceil(CLOCK_NS)
 }
+
+/// From a frame's planned arrival to the middle of the time for which its ingress is armed, to within 20 ns.
+pub(crate) fn window_middle_ns(ingress: &PortType) -> i64 {
+    let opens_ns = lead_ns(ingress, 0) - TIME_UNIT_NS + ROUNDING_NS / 2;
+    (CLOCK_NS + accept_clocks(ingress, 0) * CLOCK_NS / 2) as i64 - opens_ns as i64
+}

@@ -35,6 +35,12 @@ impl Image {
                  can still fill the buffer".into(),
             );
         }
+        if schedule.manager_ports != 0 && !hardware.has(Feature::Management) {
+            self.warnings.push(
+                "this build has no management, so the manager reaches neither it nor the switches behind it; \
+                 give it management = true if its chip has room".into(),
+            );
+        }
         for (feature, register, value) in [
             (
                 Feature::Fragmentation,
@@ -50,6 +56,11 @@ impl Image {
                 Feature::Polling,
                 Register::PollSource,
                 address_number(schedule.sync.address),
+            ),
+            (
+                Feature::Management,
+                Register::ManagerPorts,
+                u64::from(schedule.manager_ports) & hardware.port_mask(),
             ),
         ] {
             if hardware.has(feature) {

@@ -28,6 +28,7 @@ fn nor_have_mixed_ports() {
     let with = |features| hardware.with(features).unwrap();
     for hardware in [
         hardware.tester(),
+        hardware.lone_tester(),
         with(Feature::WITH_GREEN_PATH).with_pins(3, 5).unwrap(),
         with(&[Feature::CrossbarOnly, Feature::Polling]),
     ] {
@@ -46,7 +47,8 @@ fn nor_have_the_options() {
         Feature::WITH_GREEN_PATH,
         &[CrossbarOnly, Polling],
         &[Holding],
-        &[Holding, Bus, Polling],
+        &[Holding, Bus, Polling, Management],
+        &[CrossbarOnly, Management],
     ] {
         let plain = Hardware::new(3, PortKind::Rmii, Size::Ecp5).unwrap();
         let switch = Switch::new(&plain.with(features).unwrap(), None);

@@ -26,7 +26,7 @@ pub(super) struct Bus {
     pub reset: Signal<In, Bit>,
     /// From the switch's own bus pins.
     pub parallel: BusTarget,
-    /// From the serial line, which goes first.
+    /// From the serial line and the management agent, which go first.
     pub serial: BusTarget,
     /// To the control registers.
     pub control: BusHost,
@@ -40,12 +40,15 @@ pub(super) struct Bus {
     pub slots: BusHost,
     /// To the tester or the end station, if there is one.
     pub optional: Vec<BusHost>,
+    /// To the management agent, if there is one.
+    pub agent: Vec<BusHost>,
     control_region: Region,
     counter_region: Region,
     station_region: Region,
     sync_region: Region,
     table_region: Region,
     optional_region: Vec<Region>,
+    agent_region: Vec<Region>,
     state: DFF<Access>,
     /// Keeps the host's own paths out of the switch's.
     held: DFF<Request>,
@@ -56,11 +59,12 @@ pub(super) struct Bus {
 }
 
 impl Bus {
-    pub fn new(optional: Option<Addresses>) -> Self {
+    pub fn new(optional: Option<Addresses>, agent: Option<Addresses>) -> Self {
         build!(control_region: Region::new(CONTROL_REGION), counter_region: Region::new(COUNTER_REGION),
             station_region: Region::new(STATION_REGION), sync_region: Region::new(SYNC_REGION),
             table_region: Region::new(TABLE_REGION), optional: several(optional.is_some().into()),
-            optional_region: optional.map(Region::new).into_iter().collect();
+            optional_region: optional.map(Region::new).into_iter().collect(),
+            agent: several(agent.is_some().into()), agent_region: agent.map(Region::new).into_iter().collect();
             clock, reset, parallel, serial, control, counters, stations, sync, slots, state, held,
             for_parallel, data, request, reply)
     }
@@ -102,6 +106,12 @@ impl Logic for Bus {
             self.optional_region[i].access.next = self.request.val();
             self.optional_region[i].earlier.next = self.reply.val();
             self.reply.next = self.optional_region[i].later.val();
+        }
+        for i in 0..self.agent.len() {
+            BusHost::link(&mut self.agent[i], &mut self.agent_region[i].target);
+            self.agent_region[i].access.next = self.request.val();
+            self.agent_region[i].earlier.next = self.reply.val();
+            self.reply.next = self.agent_region[i].later.val();
         }
 
         self.state.d.next = Access::Idle;

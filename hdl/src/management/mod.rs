@@ -1,5 +1,6 @@
 //! The register bus, what hangs on it, and the serial line that reaches it. Core clock.
 
+mod arbiter;
 mod bus;
 mod control;
 mod counters;
@@ -9,4 +10,5 @@ mod serial;
 pub(crate) mod uart;
 mod unit;
 
+pub(crate) use arbiter::BusArbiter;
 pub(crate) use unit::Registers;

@@ -1,21 +1,23 @@
-//! The switch's registers, and the two ways to them. Core clock; wires only.
+//! The switch's registers, and the ways to them. Core clock; wires only.
 //!
 //! ```text
 //! bus pins ----+        +-> control registers     +-> time unit
-//!              +-> bus -+-> counters              +-> slot table
-//! serial line -+        +-------------------------+-> address table, tester or end station
+//! serial line -+-> bus -+-> counters              +-> slot table
+//! agent -------+        +-------------------------+-> address table, tester or end station, agent
 //! ```
 
+use super::arbiter::BusArbiter;
 use super::bus::Bus;
 use super::control::Control;
 use super::counters::Counters;
 use super::serial::{SerialReplies, SerialRequests};
-use crate::hardware::Hardware;
+use crate::hardware::{Feature, Hardware};
 use crate::image::Image;
 use crate::parts::{build, several};
-use crate::register_map::{END_STATION_REGION, TESTER_REGION};
+use crate::register_map::{AGENT_REGION, END_STATION_REGION, TESTER_REGION};
 use crate::signals::{
-    BusHost, BusTarget, GreenAtRegisters, PortAtRegisters, TimeAtRegisters, TimetableAtRegisters,
+    BusHost, BusTarget, GreenAtRegisters, PortAtRegisters, Reply, Request, TimeAtRegisters,
+    TimetableAtRegisters,
 };
 use rust_hdl::prelude::*;
 
@@ -49,23 +51,33 @@ pub(crate) struct Registers {
     pub sync: TimeAtRegisters,
     /// To the tester or the end station, if there is one. No switch has both.
     pub optional: Vec<BusHost>,
+    /// To the management agent's registers, if there is one.
+    pub agent: Vec<BusHost>,
+    /// From that agent.
+    pub from_agent: Vec<BusTarget>,
+    arbiter: Vec<BusArbiter>,
     requests: SerialRequests,
     replies: SerialReplies,
     bus: Bus,
     control: Control,
     counters: Counters,
     preempting: Signal<Local, Bits<8>>,
+    serial_request: Signal<Local, Request>,
+    serial_reply: Signal<Local, Reply>,
 }
 
 impl Registers {
     pub fn new(hardware: &Hardware, image: &Image) -> Self {
         let tester = hardware.has_tester().then_some(TESTER_REGION);
         let optional = tester.or(hardware.has_end_station().then_some(END_STATION_REGION));
+        let agent = hardware.has(Feature::Management).then_some(AGENT_REGION);
+        let agents = agent.is_some().into();
         build!(ports: several(hardware.ports()), largest_bytes: several(hardware.ports()),
-            optional: several(optional.is_some().into()), bus: Bus::new(optional),
+            optional: several(optional.is_some().into()), bus: Bus::new(optional, agent),
+            agent: several(agents), from_agent: several(agents), arbiter: several(agents),
             control: Control::new(hardware, image), counters: Counters::new(hardware);
             clock, reset, hurry, uart_rx, uart_tx, parallel, links, link_states, timetable, green, sync,
-            requests, replies, preempting)
+            requests, replies, preempting, serial_request, serial_reply)
     }
 }
 
@@ -82,11 +94,22 @@ impl Logic for Registers {
         BusTarget::link(&mut self.parallel, &mut self.bus.parallel);
         self.requests.hurry.next = self.hurry.val();
         self.requests.line.next = self.uart_rx.val();
-        self.requests.done.next = self.bus.serial.reply.val().done;
-        self.bus.serial.request.next = self.requests.request.val();
+        self.serial_request.next = self.requests.request.val();
+        self.serial_reply.next = self.bus.serial.reply.val();
+        for i in 0..self.arbiter.len() {
+            self.arbiter[i].clock.next = self.clock.val();
+            self.arbiter[i].first.request.next = self.requests.request.val();
+            self.arbiter[i].bus.reply.next = self.bus.serial.reply.val();
+            BusTarget::link(&mut self.from_agent[i], &mut self.arbiter[i].second);
+            BusHost::link(&mut self.agent[i], &mut self.bus.agent[i]);
+            self.serial_request.next = self.arbiter[i].bus.request.val();
+            self.serial_reply.next = self.arbiter[i].first.reply.val();
+        }
+        self.requests.done.next = self.serial_reply.val().done;
+        self.bus.serial.request.next = self.serial_request.val();
         self.replies.hurry.next = self.hurry.val();
         self.replies.address.next = self.requests.request.val().address;
-        self.replies.reply.next = self.bus.serial.reply.val();
+        self.replies.reply.next = self.serial_reply.val();
         self.uart_tx.next = self.replies.line.val();
 
         // The regions.

@@ -75,3 +75,21 @@ bundle! {
         clear: Signal<In, Bit>,
     }
 }
+
+bundle! {
+    /// Another block's share in the time unit's turns at the ports. A gPTP message goes first.
+    pub(crate) struct GuestAtGuest, GuestAtUnit {
+        /// The port at which it waits or sends.
+        port: Signal<Out, Bits<3>>,
+        /// It has a frame, so no green one may start.
+        waits: Signal<Out, Bit>,
+        /// High from the clock after its start until its last di-bit.
+        sends: Signal<Out, Bit>,
+        /// The frame, with its preamble.
+        dibit: Signal<Out, Symbol>,
+        /// A bit for each port at which it may start a frame as long as a gPTP message.
+        clear: Signal<In, Bits<8>>,
+        /// A bit for each egress that is idle. It falls as a frame leaves.
+        ready: Signal<In, Bits<8>>,
+    }
+}

@@ -5,10 +5,10 @@ use super::inbox::Inbox;
 use super::program;
 use super::sender::Sender;
 use super::sequencer::Sequencer;
-use crate::hardware::Hardware;
+use crate::hardware::{Feature, Hardware};
 use crate::parts::{Symbol, build, constant, several};
 use crate::signals::{
-    MessagesAtUnit, Overheard, PeriodWords, RegistersAtTime, TimeAtUnit, TurnAtUnit,
+    GuestAtUnit, MessagesAtUnit, Overheard, PeriodWords, RegistersAtTime, TimeAtUnit, TurnAtUnit,
 };
 use rust_hdl::prelude::*;
 
@@ -30,6 +30,8 @@ pub(crate) struct SyncUnit {
     pub ports: Vec<MessagesAtUnit>,
     /// To each port's MAC.
     pub macs: Vec<TurnAtUnit>,
+    /// To the blocks that share its turns at the ports, of which an earlier one goes first.
+    pub guests: Vec<GuestAtUnit>,
     steered: SteeredClock,
     inbox: Inbox,
     sender: Sender,
@@ -38,6 +40,13 @@ pub(crate) struct SyncUnit {
     clear: Signal<Local, Bits<8>>,
     ready: Signal<Local, Bits<8>>,
     claimed: Signal<Local, Bit>,
+    /// These have a bit for each port: a guest waits or sends; a guest sends; a frame goes before a guest's.
+    visited: Signal<Local, Bits<8>>,
+    occupied: Signal<Local, Bits<8>>,
+    taken: Signal<Local, Bits<8>>,
+    guest_port: Signal<Local, Bits<3>>,
+    guest_dibit: Signal<Local, Symbol>,
+    one: Constant<Bits<8>>,
     message: Signal<Local, Symbol>,
     status: Signal<Local, Bits<16>>,
     port_mask: Constant<Bits<3>>,
@@ -49,10 +58,11 @@ impl SyncUnit {
         let program = program::assemble(hardware, settings).program;
         build!(inbox: Inbox::new(hardware), sender: Sender::new(hardware.port_number_mask()),
             sequencer: Sequencer::new(&program),
-            ports: several(hardware.ports()), macs: several(hardware.ports()),
+            ports: several(hardware.ports()), macs: several(hardware.ports()), one: constant(1),
+            guests: several(usize::from(hardware.has(Feature::Management)) + usize::from(hardware.is_lone_tester())),
             port_mask: constant(hardware.port_number_mask());
             clock, overheard, registers, table_time, claimed, message, links, clear, ready, steered,
-            upstream, status, period_words)
+            upstream, status, period_words, visited, occupied, taken, guest_port, guest_dibit)
     }
 }
 
@@ -91,6 +101,18 @@ impl Logic for SyncUnit {
         self.sender.links.next = self.links.val();
         self.clear.next = 0.into();
         self.ready.next = 0.into();
+        self.visited.next = 0.into();
+        self.occupied.next = 0.into();
+        for guest in 0..self.guests.len() {
+            self.guest_port.next = self.guests[guest].port.val();
+            if self.guests[guest].sends.val() {
+                self.occupied.next =
+                    self.occupied.val() | (self.one.val() << self.guest_port.val());
+            }
+            if self.guests[guest].waits.val() || self.guests[guest].sends.val() {
+                self.visited.next = self.visited.val() | (self.one.val() << self.guest_port.val());
+            }
+        }
         for i in 0..self.ports.len() {
             self.clear.next = self.clear.val().replace_bit(i, self.macs[i].clear.val());
             self.ready.next = self.ready.val().replace_bit(i, self.ports[i].ready.val());
@@ -98,10 +120,30 @@ impl Logic for SyncUnit {
                 self.sender.claim.val().valid && self.sender.claim.val().port.index() == i;
             self.message.next = self.sender.claim.val().dibit;
             self.message.next.valid = self.message.val().valid && self.claimed.val();
-            self.macs[i].claimed.next = self.claimed.val();
+            for guest in 0..self.guests.len() {
+                self.guest_port.next = self.guests[guest].port.val();
+                self.guest_dibit.next = self.guests[guest].dibit.val();
+                if self.guest_dibit.val().valid && self.guest_port.val().index() == i {
+                    self.message.next = self.guest_dibit.val();
+                }
+            }
+            self.macs[i].claimed.next = self.claimed.val() || self.visited.val().get_bit(i);
             self.ports[i].dibit.next = self.message.val();
         }
-        self.sender.clear.next = self.clear.val() & self.links.val();
+        self.clear.next = self.clear.val() & self.links.val() & !self.occupied.val();
+        self.taken.next = 0.into();
+        if self.sender.claim.val().valid {
+            self.taken.next = self.one.val() << self.sender.claim.val().port;
+        }
+        for guest in 0..self.guests.len() {
+            self.guests[guest].clear.next = self.clear.val() & !self.taken.val();
+            self.guests[guest].ready.next = self.ready.val();
+            self.guest_port.next = self.guests[guest].port.val();
+            if self.guests[guest].waits.val() {
+                self.taken.next = self.taken.val() | (self.one.val() << self.guest_port.val());
+            }
+        }
+        self.sender.clear.next = self.clear.val();
         self.sender.ready.next = self.ready.val();
         self.sender.data.next = self.sequencer.reply.val().data;
         self.sequencer.enable.next = self.registers.run.val();

@@ -29,8 +29,12 @@ pub(super) struct Generator {
     pub settings: Signal<In, Settings>,
     /// Starts an interval of a windowed run.
     pub cycle_start: Signal<In, Bit>,
-    /// The egress can take a frame. It falls as one leaves.
+    /// A frame may start.
+    pub clear: Signal<In, Bit>,
+    /// The egress is idle. It falls as a frame leaves.
     pub ready: Signal<In, Bit>,
+    /// High from the clock after a frame's start until its last di-bit.
+    pub sends: Signal<Out, Bit>,
     /// The frames, with their preambles.
     pub dibit: Signal<Out, Symbol>,
     /// For one clock: the numbered frame's first symbol is at the PHY.
@@ -56,7 +60,7 @@ pub(super) struct Generator {
 impl Default for Generator {
     fn default() -> Self {
         build!(framer: Framer::new(1024);
-            clock, settings, cycle_start, ready, dibit, leaving, number, done, timer, idle, due,
+            clock, settings, cycle_start, clear, ready, sends, dibit, leaving, number, done, timer, idle, due,
             numbered, unstamped, sent, finished, data, held, starts, word)
     }
 }
@@ -85,7 +89,7 @@ impl Logic for Generator {
         } else if self.idle.q.val() < self.settings.val().load_gap {
             self.idle.d.next = self.idle.q.val() + 1;
         }
-        self.starts.next = self.ready.val()
+        self.starts.next = self.clear.val()
             && self.settings.val().go
             && !self.framer.dibit.val().valid
             && (self.due.q.val()
@@ -137,6 +141,7 @@ impl Logic for Generator {
         }
         self.held.d.next = self.framer.dibit.val();
         self.dibit.next = self.held.q.val();
+        self.sends.next = self.framer.dibit.val().valid || self.held.q.val().valid;
         self.number.next = self.sent.q.val();
         self.done.next = self.finished.q.val();
     }

@@ -1,13 +1,16 @@
-//! The latency tester: two more ports, of which one sends numbered frames and the other times their
-//! return. It shares the switch's clock, registers and `cycle_start`, and nothing else.
+//! The latency tester: one port sends numbered frames, and another times their return. The two are ports of
+//! its own beside a switch, or it runs alone on those of a switch that forwards nothing.
 
 mod generator;
+mod instrument;
+mod lone;
 mod monitor;
 mod test_port;
 mod unit;
 
 use crate::hardware::{BYTE_NS, CLOCK_NS, PortKind, PortType};
 use crate::sync::delays;
+pub(crate) use lone::LoneTester;
 pub(crate) use unit::Tester;
 
 /// The most frames of one run.

@@ -34,12 +34,14 @@ fn receive_ns(port: Port) -> i64 {
     port.phy.receive.middle().0 - port.port_type.symbol_ns() as i64
 }
 
+/// The time in a board's PHYs of a frame that leaves by one port and comes in by another.
+pub(super) fn pair_ns(board: &Hardware, planned: &[Port], sender: usize, receiver: usize) -> i64 {
+    transmit_ns(port(board, planned, sender)) + receive_ns(port(board, planned, receiver))
+}
+
 /// How much longer the PHYs of `switch` take than those of `tester`.
 pub(super) fn ns(tester: &Hardware, switch: &Hardware, planned: &[Port]) -> i64 {
-    let pair_ns = |board, sender, receiver| {
-        transmit_ns(port(board, planned, sender)) + receive_ns(port(board, planned, receiver))
-    };
-    pair_ns(switch, EGRESS, INGRESS) - pair_ns(tester, SENDER, RECEIVER)
+    pair_ns(switch, planned, EGRESS, INGRESS) - pair_ns(tester, planned, SENDER, RECEIVER)
 }
 
 #[cfg(test)]

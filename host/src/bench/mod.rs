@@ -4,10 +4,15 @@
 //! frame through the switch passes that twice, so twice that is taken off. What is left is the time
 //! between the switch's own pins, if its PHYs and the two cables are like those of the calibration.
 //! Where a slotbar switch has other PHYs than the tester, their data sheets give the difference.
+//!
+//! [`measure`] is for a tester beside a switch, on a board with four ports. [`lone`] has the same for one that
+//! runs alone.
 
 mod correction;
+pub mod lone;
 mod results;
 mod run;
+mod table;
 mod wait;
 
 use crate::connection::Connection;
@@ -15,14 +20,12 @@ use crate::error::Error;
 use correction::{EGRESS, INGRESS};
 pub use results::{Bin, Colour, Point, Results};
 pub use run::LARGEST_BYTES;
-use run::{RECEIVER, Run, SENDER, WINDOW_CYCLE_NS};
-use slotbar_hdl::{Hardware, Image, Register, Schedule, Window};
+use run::{RECEIVER, Run, SENDER};
+use slotbar_hdl::Register;
 use slotbar_spec::Port;
 use slotbar_spec::frame::MIN_FRAME_BYTES;
+use table::Table;
 use wait::{await_links, wait};
-
-/// How much earlier or later than calculated a frame may reach its window.
-const TOLERANCE_NS: u64 = 1000;
 
 /// The switch that is measured.
 pub enum Subject<'a> {
@@ -58,23 +61,41 @@ pub struct Sweep {
     pub loads: Vec<f64>,
 }
 
+impl Sweep {
+    /// The size and the load of each of its points of one colour.
+    fn points(&self) -> impl Iterator<Item = (u32, f64)> {
+        self.sizes
+            .iter()
+            .flat_map(|&bytes| self.loads.iter().map(move |&load| (bytes, load)))
+    }
+
+    /// The frames of the calibration.
+    fn calibration_frames(&self) -> usize {
+        self.frames.max(100)
+    }
+}
+
+/// The mean delay of two PHYs and the plain cable, from the paths of the calibration.
+fn calibration_ns(paths: &[Option<i64>]) -> Result<f64, Error> {
+    let returned: Vec<_> = paths.iter().flatten().collect();
+    if returned.len() < paths.len() {
+        return Err(Error::Bench(format!(
+            "only {} of {} frames came back over the plain cable; check it, and the wires of the tester's ports",
+            returned.len(),
+            paths.len()
+        )));
+    }
+    Ok(returned.iter().copied().sum::<i64>() as f64 / returned.len() as f64)
+}
+
 /// Gives a board a table with the bench's window, or with none, as the grandmaster or following port 0.
 fn load(board: &mut Connection, arrive_ns: Option<u64>, follows: bool) -> Result<(), Error> {
-    let hardware: Hardware = board.hardware();
-    let mut schedule = Schedule::new(WINDOW_CYCLE_NS);
-    schedule.margin_ns = Some(TOLERANCE_NS);
-    schedule
-        .windows
-        .extend(arrive_ns.map(|at_ns| {
-            Window::new(INGRESS, vec![EGRESS], at_ns, TOLERANCE_NS, LARGEST_BYTES, 1)
-        }));
-    // With no PHY latency stated, the PHYs count as cable, which is the same both ways.
-    schedule.sync.address = [0x02, b'S', b'T', 0, 1, u8::from(follows)];
-    schedule.sync.upstream = follows.then_some(0);
-    schedule.sync.followers = (2..hardware.ports().min(3)).collect();
-    let image =
-        Image::new(&hardware, &schedule).map_err(|cause| Error::Unsuited(cause.to_string()))?;
-    crate::load(&mut [(board, &image)]).map(drop)
+    let table = Table {
+        window: arrive_ns.map(|at_ns| (INGRESS, EGRESS, at_ns)),
+        upstream: follows.then_some(0),
+        follower: (board.hardware().ports() > 2).then_some(2),
+    };
+    table.load(board)
 }
 
 /// Runs the whole procedure. `recable` returns once the cables are as it is told, and `progress` is
@@ -100,6 +121,13 @@ pub fn measure_with(
     recable: &mut dyn FnMut(Cabling) -> Result<(), Error>,
     progress: &mut dyn FnMut(&Point),
 ) -> Result<Results, Error> {
+    if tester.hardware().is_lone_tester() {
+        let cause = format!(
+            "the tester at {} runs alone, so it has no ports 2 and 3",
+            tester.name()
+        );
+        return Err(Error::Unsuited(cause));
+    }
     if !tester.hardware().has_tester() {
         let cause = format!(
             "the board at {} has no tester; flash it with the bitstream of `slotbar build --tester`",
@@ -129,16 +157,9 @@ pub fn measure_with(
     load(tester, None, false)?;
     recable(Cabling::Calibration)?;
     await_links(tester, &[SENDER, RECEIVER])?;
-    let plain = Run::free(MIN_FRAME_BYTES, 0.0).paths_ns(tester, sweep.frames.max(100))?;
-    let returned: Vec<_> = plain.iter().flatten().collect();
-    if returned.len() < plain.len() {
-        return Err(Error::Bench(format!(
-            "only {} of {} frames came back over the plain cable; check it, and the wires of ports 2 and 3",
-            returned.len(),
-            plain.len()
-        )));
-    }
-    let plain_ns = returned.iter().copied().sum::<i64>() as f64 / returned.len() as f64;
+    let plain_ns = calibration_ns(
+        &Run::free(MIN_FRAME_BYTES, 0.0).paths_ns(tester, sweep.calibration_frames())?,
+    )?;
 
     recable(cabling)?;
     await_links(tester, cabled)?;
@@ -166,17 +187,8 @@ pub fn measure_with(
         Run::free(MIN_FRAME_BYTES, 0.0)
             .reversed()
             .paths_ns(tester, 1)?;
-        for (&bytes, &load) in sweep
-            .sizes
-            .iter()
-            .flat_map(|bytes| sweep.loads.iter().map(move |load| (bytes, load)))
-        {
-            let run = if colour == Colour::Red {
-                Run::windowed(bytes, load)
-            } else {
-                Run::free(bytes, load)
-            };
-            let paths = run.paths_ns(tester, sweep.frames)?;
+        for (bytes, load) in sweep.points() {
+            let paths = Run::of(colour, bytes, load).paths_ns(tester, sweep.frames)?;
             let latencies = paths
                 .into_iter()
                 .flatten()

@@ -1,10 +1,13 @@
 //! One setting of the tester, and the frames that are sent with it.
 
+use super::results::Colour;
 use super::wait::wait;
 use crate::connection::Connection;
 use crate::error::Error;
-use slotbar_hdl::Register;
+use crate::script::Script;
+use slotbar_hdl::protocol::TICK_NS;
 use slotbar_hdl::tester::{self, BATCH, GO, LOST, REVERSE, START_NS, WINDOWED};
+use slotbar_hdl::{PortType, Register};
 use slotbar_spec::CLOCK_NS;
 use slotbar_spec::frame::{BYTE_NS, GAP_BYTES, OVERHEAD_BYTES};
 
@@ -27,10 +30,14 @@ const OFFSET_NS: u64 = 2000;
 /// out of step with the load.
 const SLACK_NS: u64 = 60_020;
 
+/// How long the load of a batch may still be on its way.
+const DRAIN_NS: u64 = 300_000;
+
 fn wire_ns(bytes: u32) -> u64 {
     u64::from(bytes + OVERHEAD_BYTES) * BYTE_NS
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Run {
     mode: u16,
     bytes: u32,
@@ -41,8 +48,16 @@ pub(super) struct Run {
 }
 
 impl Run {
+    /// The frames of one point of a sweep.
+    pub fn of(colour: Colour, bytes: u32, load: f64) -> Self {
+        match colour {
+            Colour::Red => Self::windowed(bytes, load),
+            Colour::Green => Self::free(bytes, load),
+        }
+    }
+
     /// Frames in the bench's window, with load of the same size that keeps clear of it.
-    pub fn windowed(bytes: u32, load: f64) -> Self {
+    fn windowed(bytes: u32, load: f64) -> Self {
         Self {
             mode: GO | WINDOWED,
             bytes,
@@ -73,7 +88,7 @@ impl Run {
 
     pub fn reversed(self) -> Self {
         Self {
-            mode: self.mode | REVERSE,
+            mode: self.mode ^ REVERSE,
             ..self
         }
     }
@@ -83,16 +98,12 @@ impl Run {
         OFFSET_NS + START_NS + plain_ns as u64
     }
 
-    /// Sends `frames` frames, and gives the time of each from pin to pin unless it was lost.
-    pub fn paths_ns(
-        &self,
-        board: &mut Connection,
-        frames: usize,
-    ) -> Result<Vec<Option<i64>>, Error> {
+    /// The tester's registers for it, with the tester stopped.
+    fn settings(&self) -> [(Register, u64); 7] {
         let words = |bytes: u32| u64::from(bytes - 4) / 2;
         let gap_ns = u64::from(GAP_BYTES) * BYTE_NS;
         let idle_ns = gap_ns as f64 + wire_ns(self.load_bytes) as f64 * (1.0 / self.load - 1.0);
-        board.write(&[
+        [
             (Register::TesterMode, (self.mode & !GO).into()),
             (Register::TesterInterval, self.interval_ns / CLOCK_NS - 1),
             (Register::TesterOffset, OFFSET_NS / CLOCK_NS),
@@ -110,16 +121,48 @@ impl Run {
                 (idle_ns as u64 / CLOCK_NS).min(u16::MAX.into()),
             ),
             (Register::TesterLoadUntil, self.load_until_ns / CLOCK_NS),
-        ])?;
-        let mut ends = [SENDER, RECEIVER].map(|port| board.hardware().port_type(port));
+        ]
+    }
+
+    /// The time from pin to pin that a result stands for, unless its frame was lost. `ports` are the types of
+    /// the tester's first port and of its second.
+    pub fn path_ns(&self, mut ports: [&PortType; 2], result: u16) -> Option<i64> {
         if self.mode & REVERSE != 0 {
-            ends.reverse();
+            ports.reverse();
         }
-        let path_ns = |result| tester::path_between_ns(ends[0], ends[1], result);
+        (result != LOST).then(|| tester::path_between_ns(ports[0], ports[1], result))
+    }
+
+    /// Adds a batch of `count` frames to a script. It gives the places of their results, and the longest that
+    /// this takes.
+    pub fn add_to(&self, script: &mut Script, count: usize) -> (Vec<usize>, u64) {
+        script.write(&self.settings());
+        script.write(&[
+            (Register::TesterCount, count as u64),
+            (Register::TesterMode, self.mode.into()),
+        ]);
+        script.wait(Register::TesterDone, 1, 1);
+        script.write(&[(Register::TesterMode, (self.mode & !GO).into())]);
+        let places = script.read_words(result_addresses(count));
+        script.pause(DRAIN_NS);
+        (
+            places,
+            (count as u64 + 2) * self.interval_ns + DRAIN_NS + 3 * TICK_NS,
+        )
+    }
+
+    /// Sends `frames` frames, and gives the time of each from pin to pin unless it was lost.
+    pub fn paths_ns(
+        &self,
+        board: &mut Connection,
+        frames: usize,
+    ) -> Result<Vec<Option<i64>>, Error> {
+        board.write(&self.settings())?;
+        let ports = [SENDER, RECEIVER].map(|port| board.hardware().port_type(port));
         let mut paths = Vec::new();
         while paths.len() < frames {
-            let count = BATCH.min(frames - paths.len()) as u16;
-            board.write(&[(Register::TesterCount, count.into())])?;
+            let count = BATCH.min(frames - paths.len());
+            board.write(&[(Register::TesterCount, count as u64)])?;
             board.write(&[(Register::TesterMode, self.mode.into())])?;
             let stuck = |done| {
                 (done == 0)
@@ -127,14 +170,17 @@ impl Run {
             };
             wait(board, |board| Ok(stuck(board.read(Register::TesterDone)?)))?;
             board.write(&[(Register::TesterMode, (self.mode & !GO).into())])?;
-            let results = board
-                .read_words((1..=count).map(|number| Register::TesterDone.address() + number))?;
+            let results = board.read_words(result_addresses(count))?;
             paths.extend(
                 results
                     .into_iter()
-                    .map(|result| (result != LOST).then(|| path_ns(result))),
+                    .map(|result| self.path_ns(ports, result)),
             );
         }
         Ok(paths)
     }
+}
+
+fn result_addresses(count: usize) -> impl Iterator<Item = u16> {
+    (Register::TesterDone.address() + 1..).take(count)
 }

@@ -1,6 +1,7 @@
 //! A `[[link]]`.
 
 use super::settings::{Settings, list};
+use slotbar_spec::Nanos;
 
 /// A cable.
 #[derive(Clone, Debug)]
@@ -17,6 +18,11 @@ impl Link {
     /// Its length.
     pub fn metres(self, length: f64) -> Self {
         Self(self.0.with_length(length))
+    }
+
+    /// Its measured delay with both PHYs, in place of its length and their profiles.
+    pub fn delay(self, measured: Nanos) -> Self {
+        Self(self.0.with("delay", measured))
     }
 
     /// Lets only one end send at a time.

@@ -70,6 +70,11 @@ impl NetworkBuilder {
         self.set("grandmaster", name)
     }
 
+    /// The one device that may manage the switches over Ethernet.
+    pub fn manager(&mut self, name: &str) -> &mut Self {
+        self.set("manager", name)
+    }
+
     /// How often a grandmaster that is a device sends Sync. The default is 125 ms.
     pub fn sync_interval(&mut self, interval: Nanos) -> &mut Self {
         self.set("sync_interval", interval)

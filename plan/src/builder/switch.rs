@@ -72,6 +72,8 @@ impl Switch {
         polling(on: bool);
         /// Builds holding in even if no standard device sends it a stream.
         holding(on: bool);
+        /// Builds management over Ethernet in, or leaves it out. By default the board decides.
+        management(on: bool);
         /// Gives it a built-in device, which has its name.
         device(kind: BuiltIn);
         /// How long after their last good frame that device's outputs become zero. The default is

@@ -8,9 +8,9 @@ use crate::network::{Link, Network, Role, Stream};
 use crate::result::Window;
 use crate::slotbar::Slotbar;
 use crate::switch_timing::alignment;
+use slotbar_spec::Nanos;
 use slotbar_spec::end_station::INTERNAL_PORT;
 use slotbar_spec::frame::{GAP_BYTES, OVERHEAD_BYTES, PREAMBLE_BYTES};
-use slotbar_spec::{Nanos, Port};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// The earliest and the latest time of a frame's first bit.
@@ -170,7 +170,10 @@ impl<'a> Checker<'a> {
                 Role::CutThrough(delay) => delays = (delay.0, delay.0),
                 Role::StoreAndForward(delay) => delays = (on_wire + delay.0, on_wire + delay.0),
                 Role::Slotbar(slotbar) if listens || !ports.is_empty() => {
-                    let Port { port_type, phy, .. } = slotbar.port(far.port);
+                    let (port_type, phy) = (
+                        slotbar.port(far.port).port_type,
+                        network.planned_phy(slotbar, far),
+                    );
                     let aligned = alignment(network, End { node, port }, port_type).0;
                     let at_pins = (
                         early + cable + phy.receive.min.0 - aligned,
@@ -248,7 +251,10 @@ impl<'a> Checker<'a> {
         })?;
         self.note_station(stream, node, window, writes)?;
         for &egress in ports.iter().filter(|&&port| port != INTERNAL_PORT) {
-            let sent = slotbar.port(egress).phy.transmit;
+            let sent = self
+                .network
+                .planned_phy(slotbar, End { node, port: egress })
+                .transmit;
             let outward = slotbar.timing(ingress.port, egress).start_delay + sent;
             let leaves = (early + outward.min.0, late + outward.max.0);
             let reserved = (window.open.0 + sent.min.0, window.close.0 + sent.min.0);

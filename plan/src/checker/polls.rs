@@ -41,7 +41,7 @@ impl<'a> Checker<'a> {
             (Some(slotbar), Some(link)) => {
                 let (timing, phy, link) = (
                     slotbar.egress_timing(by.port),
-                    slotbar.port(by.port).phy.transmit,
+                    network.planned_phy(slotbar, by).transmit,
                     &network.links[link],
                 );
                 let [on_wire, with_gap] = [PREAMBLE_BYTES, OVERHEAD_BYTES]

@@ -10,12 +10,13 @@ use slotbar_spec::end_station::MAX_WATCHDOG;
 /// With two queues, 802.1Q gives the upper one the priorities from this.
 const DEFAULT_HIGH_PRIORITY: u32 = 4;
 
-pub(super) const KEYS: [&str; 9] = [
+pub(super) const KEYS: [&str; 10] = [
     "fragmentation",
     "polling",
     "priorities",
     "crossbar_only",
     "holding",
+    "management",
     "device",
     "high_priority",
     "mac_defers",
@@ -28,7 +29,8 @@ pub(super) fn read(table: &Table, slotbar: &mut Slotbar) -> Result<(), Refusal> 
         let why = format!("is for a switch with {} = true", feature.name());
         table.forbid(key, &why)
     };
-    slotbar.fragmentation = fragmentation(table)?;
+    slotbar.fragmentation = automatic(table, Feature::Fragmentation)?;
+    slotbar.management = automatic(table, Feature::Management)?;
     slotbar.polling = is_on(Feature::Polling)?;
     slotbar.holding = is_on(Feature::Holding)?;
     built_in(table, slotbar)?;
@@ -84,9 +86,9 @@ fn built_in(table: &Table, slotbar: &mut Slotbar) -> Result<(), Refusal> {
     Ok(())
 }
 
-/// None leaves the choice to the planner.
-fn fragmentation(table: &Table) -> Result<Option<bool>, Refusal> {
-    let key = Feature::Fragmentation.name();
+/// An option that may be "auto". None leaves the choice to slotbar.
+fn automatic(table: &Table, feature: Feature) -> Result<Option<bool>, Refusal> {
+    let key = feature.name();
     let chosen = table
         .get(key)
         .filter(|written| written.keyword(&["auto"]).is_err());

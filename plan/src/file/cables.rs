@@ -57,7 +57,7 @@ pub(super) fn read(top: &Table, names: &Names, network: &mut Network) -> Result<
         parents: (0..network.nodes.len()).collect(),
         sizes: vec![1; network.nodes.len()],
     };
-    for table in top.tables("link", &["ends", "length", "duplex"])? {
+    for table in top.tables("link", &["ends", "length", "delay", "duplex"])? {
         let example = "[\"plc\", \"sw1:0\"]";
         let written = table.require("ends", example)?;
         let [a, b] = &written.list()[..] else {
@@ -96,13 +96,15 @@ fn lay(
              planned apart on it, and best-effort frames can still collide with them"
         ));
     }
-    let delay = delay(table, half_duplex)?;
+    let measured = measured_delay(table, half_duplex)?;
+    let delay = measured.map_or_else(|| delay(table, half_duplex), Ok)?;
     for end in ends {
         network.nodes[end.node.0].ports[end.port] = Some(network.links.len());
     }
     network.links.push(Link {
         ends,
         delay,
+        is_measured: measured.is_some(),
         half_duplex,
     });
     Ok(())
@@ -175,15 +177,30 @@ fn second_cable(end: End, written: &Value, network: &Network) -> Refusal {
     )
 }
 
+fn measured_delay(table: &Table, half_duplex: bool) -> Result<Option<Nanos>, Refusal> {
+    let longest = Nanos((longest_metres(half_duplex) * NS_PER_METRE) as i64);
+    let delay = table.timeout("delay", longest)?;
+    if delay.is_some() {
+        table.forbid(
+            "length",
+            "cannot stand beside a measured \"delay\", which includes the cable",
+        )?;
+    }
+    Ok(delay)
+}
+
+fn longest_metres(half_duplex: bool) -> f64 {
+    match half_duplex {
+        true => LONGEST_HALF_DUPLEX_METRES,
+        false => LONGEST_METRES,
+    }
+}
+
 fn delay(table: &Table, half_duplex: bool) -> Result<Nanos, Refusal> {
     let mut metres = 1.0;
     if let Some(written) = table.get("length") {
         metres = written.metres()?;
-        let longest = if half_duplex {
-            LONGEST_HALF_DUPLEX_METRES
-        } else {
-            LONGEST_METRES
-        };
+        let longest = longest_metres(half_duplex);
         if metres > longest {
             let cause = format!("this cable cannot be {metres} m long");
             return Err(written.refuse(cause, format!("its limit is {longest} m")));

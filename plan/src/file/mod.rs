@@ -13,6 +13,7 @@ mod faults;
 mod frames;
 mod grandmaster;
 mod labels;
+mod manager;
 mod names;
 mod nodes;
 mod order;
@@ -104,6 +105,7 @@ pub(crate) fn read(description: &toml_edit::Table, folder: &Path) -> Result<Netw
             .map_or(Ok(DEFAULT_MARGIN), |value| value.time())?,
         master: None,
         sync_interval: grandmaster::DEFAULT_INTERVAL,
+        manager: None,
         nodes: Vec::new(),
         groups: Default::default(),
         links: Vec::new(),
@@ -116,6 +118,9 @@ pub(crate) fn read(description: &toml_edit::Table, folder: &Path) -> Result<Netw
     network.groups = names.groups().collect();
     cycle::read(&top, &mut network)?;
     let islands = cables::read(&top, &names, &mut network)?;
+    let estimates = ports::estimates(&network);
+    network.warnings.splice(..0, estimates);
+    manager::read(&top, &names, &mut network)?;
     grandmaster::read(&top, &names, &islands, &mut network)?;
     let stream_names = streams::read(&top, &names, &islands, &mut network)?;
     let endpoints = Endpoints {

@@ -59,8 +59,6 @@ pub(super) fn read(top: &Table, network: &mut Network) -> Result<Names, Refusal>
         let (role, ports) = switch(&table)?;
         add(&table, ports as usize, || role.clone(), &mut names, network)?;
     }
-    let estimates = ports::estimates(network);
-    network.warnings.extend(estimates);
 
     let keys = ["name", "count", "kind", "mac", "margin", "lead", "stale"];
     let devices = top.tables("device", &[&keys[..], &polling::DEVICE_KEYS].concat())?;

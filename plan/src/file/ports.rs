@@ -2,7 +2,8 @@
 
 use super::refusal::Refusal;
 use super::table::{Table, Value};
-use crate::network::Network;
+use crate::ids::End;
+use crate::network::{DeviceKind, Network};
 use slotbar_spec::{MAX_PORTS, MIN_PORTS, Phy, Port, PortType};
 use std::collections::BTreeSet;
 
@@ -181,11 +182,21 @@ fn phy(written: &Value, port: usize, port_type: &PortType) -> Result<Phy, Refusa
     })
 }
 
-/// One warning for each PHY in use whose latencies are borrowed from another.
+/// One warning for each PHY in use whose latencies are borrowed from another. They do not matter on a
+/// measured link, on one to a standard device, or at a port with no cable.
 pub(super) fn estimates(network: &Network) -> BTreeSet<String> {
-    let ports = network
-        .slotbars()
-        .flat_map(|(node, slotbar)| network.ends(node).map(|end| slotbar.port(end.port)));
+    let matters = |end: &End| {
+        network.link(*end).is_some_and(|link| {
+            let far = network.device(link.far_end(end.node).node);
+            !link.is_measured && far.is_none_or(|it| it.kind != DeviceKind::Standard)
+        })
+    };
+    let ports = network.slotbars().flat_map(|(node, slotbar)| {
+        network
+            .ends(node)
+            .filter(matters)
+            .map(|end| slotbar.port(end.port))
+    });
     let warnings = ports.filter(|port| port.phy.estimated).map(|port| {
         format!(
             "the {} has no published latency, so that of the {} stands in for it; leave the \

@@ -27,13 +27,14 @@ pub(super) fn suggest<'a>(
 }
 
 /// The keys that belong above the first table.
-pub(super) const TOP_LEVEL_SETTINGS: [&str; 8] = [
+pub(super) const TOP_LEVEL_SETTINGS: [&str; 9] = [
     "cycle",
     "margin",
     "green_share",
     "green_bytes",
     "grandmaster",
     "master",
+    "manager",
     "poller",
     "sync_interval",
 ];

@@ -198,6 +198,7 @@ impl<'a> Assembler<'a> {
                 polls[polled.by.node.0].push((polled.by.port, stream.every));
             }
         }
+        let manager_ports = super::management::ports(network);
         let switches = network.slotbars().map(|(node, slotbar)| {
             let mut windows = std::mem::take(&mut all[node.0]);
             windows.sort_by_cached_key(|window| window.arrive);
@@ -241,6 +242,12 @@ impl<'a> Assembler<'a> {
                     Feature::Holding,
                     slotbar.holding || windows.iter().any(holds),
                 ),
+                (
+                    Feature::Management,
+                    slotbar
+                        .management
+                        .unwrap_or(manager_ports[node.0].is_some()),
+                ),
             ];
             SwitchPlan {
                 options: options
@@ -253,6 +260,7 @@ impl<'a> Assembler<'a> {
                 node,
                 name: network.node(node).name.clone(),
                 upstream: followers[node.0].upstream,
+                manager_port: manager_ports[node.0],
                 sync_error: followers[node.0].error,
                 windows,
                 ports,

@@ -1,6 +1,6 @@
 //! Gives each node its place in the tree of clocks, and says which wires carry gPTP messages.
 
-use super::wires;
+use super::{management, wires};
 use crate::ids::{End, NodeId};
 use crate::network::{DeviceKind, Network};
 use crate::switch_timing::sync_error;
@@ -70,7 +70,8 @@ pub(super) fn source(network: &Network, followers: &[Follower], wire: usize) -> 
 }
 
 /// For each wire, the gap that a gPTP message needs there, or 0 if no node's time depends on it.
-/// Sync goes one way along a cable, but the peer delay exchange goes both ways.
+/// Sync goes one way along a cable, but the peer delay exchange goes both ways. The replies to the
+/// manager need the same gap.
 pub(super) fn message_gaps(network: &Network, followers: &[Follower]) -> Vec<i64> {
     let gap = |wire| {
         // A device times its messages no better than its streams.
@@ -79,6 +80,10 @@ pub(super) fn message_gaps(network: &Network, followers: &[Follower]) -> Vec<i64
         wires::gap_for(network, wire, SYNC_MESSAGE_BYTES) + 2 * margin.unwrap_or_default().0
     };
     (0..wires::count(network))
-        .map(|wire| source(network, followers, wire).map_or(0, |_| gap(wire)))
+        .map(|wire| {
+            let has_messages = source(network, followers, wire).is_some()
+                || management::leads_to_manager(network, wire);
+            if has_messages { gap(wire) } else { 0 }
+        })
         .collect()
 }

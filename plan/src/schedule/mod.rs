@@ -11,6 +11,7 @@ mod gaps;
 mod instant;
 mod keep;
 mod list;
+mod management;
 mod polls;
 mod problem;
 mod process;
@@ -151,6 +152,7 @@ fn attempt(network: &Network, options: &Options, splits: bool) -> Result<Planned
     let (mut short_gaps, notes) = warnings::of_green_gaps(network, &switches);
     short_gaps.splice(..0, time.of_gaps());
     let lacks_gaps = !short_gaps.is_empty();
+    short_gaps.extend(management::warnings(network, &switches));
     let (mut streams, mut split) = (assembler.streams(ways), Vec::new());
     let sync_instant = exchanges.instant(network, solution.cycle, &solution.sends);
     if let Some(instant) = sync_instant {

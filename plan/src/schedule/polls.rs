@@ -28,7 +28,7 @@ impl Tree<'_> {
         let (network, timing, sent) = (
             self.network,
             slotbar.egress_timing(by.port),
-            slotbar.port(by.port).phy.transmit,
+            self.network.planned_phy(slotbar, by).transmit,
         );
         let index = network.node(by.node).ports[by.port].expect("a polled device has a cable");
         let link = &network.links[index];

@@ -55,7 +55,7 @@ pub(super) fn held(
     );
     let cable = network.links[network.node(holder.node).ports[holder.port]?].delay;
     let frame = Nanos::of_bytes(stream.bytes + PREAMBLE_BYTES);
-    let way_in = cable + slotbar.port(holder.port).phy.receive.max + frame + TAIL;
+    let way_in = cable + network.planned_phy(slotbar, holder).receive.max + frame + TAIL;
     let launch = LEAD + slotbar.timing(INTERNAL_PORT, INTERNAL_PORT).lead + margin * 2;
     let period = cycle * stream.every;
     let age = way_in + period + launch + latency;

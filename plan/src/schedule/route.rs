@@ -286,7 +286,10 @@ impl<'a> Tree<'a> {
                 trip.deliver(enters, at_pins);
                 continue;
             }
-            let sent = slotbar.port(port).phy.transmit;
+            let sent = self
+                .network
+                .planned_phy(slotbar, End { node, port })
+                .transmit;
             let leaves = at_pins + slotbar.timing(ingress.port, port).start_delay + sent;
             let reserved = Range {
                 min: window.open + sent.min,
@@ -305,7 +308,8 @@ impl<'a> Tree<'a> {
     fn at_pins(&self, slotbar: &Slotbar, [sender, ingress]: [End; 2], arrives: Range) -> Range {
         let port = slotbar.port(ingress.port);
         let aligned = alignment(self.network, sender, port.port_type);
-        later(arrives + port.phy.receive, Nanos(0) - aligned, aligned)
+        let phy = self.network.planned_phy(slotbar, ingress);
+        later(arrives + phy.receive, Nanos(0) - aligned, aligned)
     }
 
     /// A stream's window at a slotbar switch. It is long enough for each of its egresses.

@@ -1,7 +1,7 @@
 //! Tells of changes at the outputs of the virtual boards' pin devices.
 
 use crate::clock::{Femtos, NS};
-use crate::world::World;
+use crate::switch::Switch;
 use slotbar_plan::NodeId;
 
 /// A board's `io_out` is told of no more often than this.
@@ -26,12 +26,12 @@ pub(crate) struct OutputWatch {
 
 impl OutputWatch {
     /// It takes all outputs to be safe, as they are at power-up.
-    pub fn new(world: &World) -> Self {
-        let switches = world.switches.iter().zip(&world.plan.switches).enumerate();
-        let devices = switches.filter_map(|(place, (switch, planned))| {
+    pub fn new(switches: &[Switch], nodes: impl Iterator<Item = NodeId>) -> Self {
+        let switches = switches.iter().zip(nodes).enumerate();
+        let devices = switches.filter_map(|(place, (switch, node))| {
             let (bytes, _) = switch.application.as_ref()?.pin_outputs()?;
             let safe = PinOutputs {
-                switch: planned.node,
+                switch: node,
                 bytes: vec![0; bytes.len()],
                 is_valid: false,
             };
@@ -43,14 +43,14 @@ impl OutputWatch {
     }
 
     /// A change of `io_valid` is told at once, and any other as soon as the pause is over.
-    pub fn tell(&mut self, world: &World, changed: &mut dyn FnMut(&PinOutputs)) {
+    pub fn tell(&mut self, switches: &[Switch], now: Femtos, changed: &mut dyn FnMut(&PinOutputs)) {
         for (place, told, quiet_until) in &mut self.devices {
-            let application = world.switches[*place].application.as_ref();
+            let application = switches[*place].application.as_ref();
             if let Some((bytes, is_valid)) = application.and_then(|it| it.pin_outputs())
-                && (is_valid != told.is_valid || (bytes != told.bytes && world.now >= *quiet_until))
+                && (is_valid != told.is_valid || (bytes != told.bytes && now >= *quiet_until))
             {
                 (told.bytes, told.is_valid) = (bytes.to_vec(), is_valid);
-                *quiet_until = world.now + PAUSE;
+                *quiet_until = now + PAUSE;
                 changed(told);
             }
         }

@@ -71,6 +71,14 @@ impl Application {
         }
     }
 
+    /// A pin device with so many bytes each way, whose outputs drive its inputs.
+    pub fn looped_back(bytes: [usize; 2], random: ChaCha8Rng) -> Self {
+        Self {
+            bytes,
+            ..Self::new(BuiltIn::Pins, &ProcessImage::default(), true, random)
+        }
+    }
+
     /// Of a pin device: `io_out` and `io_valid`.
     pub fn pin_outputs(&self) -> Option<(&[u8], bool)> {
         let outputs = &self.pins.outputs;

@@ -10,8 +10,9 @@ use slotbar_spec::frame::{MAX_GREEN_BYTES, MIN_FRAME_BYTES};
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::AsRawFd;
+use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::net::UnixDatagram;
 
 /// While so many frames wait for the cable, the rest stay with the kernel.
 const MOST_WAITING: usize = 256;
@@ -57,6 +58,20 @@ impl Tap {
         };
         Ok(Self {
             file: create(name).map_err(failed)?,
+            held,
+            waiting: VecDeque::new(),
+        })
+    }
+
+    /// The same for a socket that carries one frame in each datagram.
+    pub fn over(socket: &UnixDatagram, held: Vec<Mac>) -> Result<Self, Error> {
+        let own = socket
+            .set_nonblocking(true)
+            .and_then(|()| socket.try_clone());
+        let own =
+            own.map_err(|cause| Error::System(format!("cannot use a device's socket: {cause}")))?;
+        Ok(Self {
+            file: OwnedFd::from(own).into(),
             held,
             waiting: VecDeque::new(),
         })

@@ -2,7 +2,7 @@
 //! the devices' gPTP messages arrive, and read the counters.
 
 mod phases;
-mod pool;
+pub(crate) mod pool;
 mod readout;
 mod settling;
 mod summary;
@@ -12,6 +12,7 @@ use crate::error::Error;
 use crate::options::{Options, Progress};
 use crate::report::Report;
 use crate::world::World;
+pub(crate) use phases::LINKS_UP;
 use phases::Run;
 use slotbar_plan::{Nanos, Network, Plan};
 use std::sync::atomic::AtomicBool;

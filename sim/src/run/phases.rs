@@ -20,7 +20,7 @@ const DEFAULT_TIME: Nanos = Nanos(2_000_000);
 const SHORT_ROUND: Femtos = 40 * NS;
 
 /// From power-up until a virtual board has set its PHYs up and seen their links.
-const LINKS_UP: Femtos = 1_900_000 * NS;
+pub(crate) const LINKS_UP: Femtos = 1_900_000 * NS;
 
 /// More than a round, and more than the time by which the devices run ahead.
 const NOTICE: Nanos = Nanos(3000);
@@ -285,9 +285,12 @@ impl<'a> Run<'a> {
         let last = time.map_or(Femtos::MAX, |time| {
             self.world.tally.start + femtos(time - NOTICE * 2)
         });
-        let mut outputs = OutputWatch::new(&self.world);
+        let mut outputs = OutputWatch::new(
+            &self.world.switches,
+            self.world.plan.switches.iter().map(|it| it.node),
+        );
         self.run_while(Femtos::MAX, |world| {
-            outputs.tell(world, changed);
+            outputs.tell(&world.switches, world.now, changed);
             world.now < last && !stop.load(Ordering::Relaxed)
         })?;
         let length = nanos(self.world.now - self.world.tally.start).max(Nanos(0)) + NOTICE * 2;

@@ -18,7 +18,7 @@ impl Drop for Done<'_> {
 
 /// Does the `work` of a run with so many `switches`. If they are many, the other threads stay awake between
 /// rounds: in a virtual machine, waking one can take as long as a round.
-pub(super) fn run<T: Send>(switches: usize, work: impl FnOnce() -> T + Send) -> T {
+pub(crate) fn run<T: Send>(switches: usize, work: impl FnOnce() -> T + Send) -> T {
     // Such a run has a pool of its own, as no other run's thread may get caught in that waiting.
     let is_large = switches >= BUSY_SWITCHES * rayon::current_num_threads();
     let Some(Ok(pool)) = is_large.then(|| ThreadPoolBuilder::new().build()) else {

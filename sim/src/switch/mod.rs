@@ -149,6 +149,12 @@ impl Switch {
         self.resets.push(at);
     }
 
+    /// Takes its power away and gives it back, which leaves it as `engine` is after its configuration.
+    pub fn power_cycle(&mut self, engine: Box<dyn Engine>) {
+        (self.engine, self.inputs.rst) = (engine, true);
+        self.reset_until = self.cycles.clocks + RESET_CLOCKS;
+    }
+
     /// Gives a port a fault that is still to come.
     pub fn inject(&mut self, port: usize, episode: Episode) {
         self.ports[port].faults.add(episode);

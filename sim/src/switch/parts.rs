@@ -42,6 +42,19 @@ impl Parts {
         }
     }
 
+    /// How many ports it has.
+    pub fn count(&self) -> usize {
+        self.ports.len()
+    }
+
+    /// The latencies of a port's PHY: to send, and to receive.
+    pub fn latencies(&self, port: usize) -> (Femtos, Femtos) {
+        (
+            self.ports[port].transmit_latency,
+            self.ports[port].receive_latency,
+        )
+    }
+
     /// The clock of the signals that a port puts on its cable, if its frames start on whole nibbles.
     pub fn wire_clock(&self, port: usize) -> Option<Oscillator> {
         let parts = &self.ports[port];

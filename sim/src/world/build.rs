@@ -5,8 +5,9 @@
 use super::{Model, Timekeeping, WAKE_UP, Wire, World};
 use crate::board::BoardOptions;
 use crate::built_in::Application;
-use crate::clock::{Femtos, NS, Oscillator, femtos};
-use crate::device::{Device, Tap};
+use crate::clock::{Femtos, NS, Oscillator, nanos};
+use crate::deviation;
+use crate::device::Device;
 use crate::engine;
 use crate::error::Error;
 use crate::faults::{DeviceInjector, FaultSchedule, LinkInjector};
@@ -14,7 +15,7 @@ use crate::foreign::Foreign;
 use crate::gaps::Gaps;
 use crate::measure::{Tally, WindowErrors};
 use crate::options::Options;
-use crate::peripherals::{Board, Fitting};
+use crate::peripherals::Board;
 use crate::record::{PcapRecorder, VcdRecorder};
 use crate::switch::{self, Parts, Switch};
 use crate::wire::{Decoder, NIBBLE};
@@ -22,7 +23,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use slotbar_config::configure;
 use slotbar_hdl::Size;
-use slotbar_plan::{End, Nanos, Network, NodeId, Plan, Role};
+use slotbar_plan::{End, Link, Nanos, Network, NodeId, Plan, Role};
 use std::collections::HashSet;
 
 /// The round where there is one slotbar switch, which has nobody to wait for.
@@ -105,7 +106,7 @@ fn device_period(network: &Network, device: NodeId) -> Femtos {
 }
 
 /// Both directions of every cable.
-fn wires(network: &Network, plan: &Plan) -> Vec<Wire> {
+fn wires(network: &Network, plan: &Plan, delay: impl Fn(&Link, End) -> Femtos) -> Vec<Wire> {
     let fragmenting: HashSet<_> = plan
         .switches
         .iter()
@@ -116,26 +117,24 @@ fn wires(network: &Network, plan: &Plan) -> Vec<Wire> {
         .collect();
     let directions = network.links.iter().flat_map(|link| {
         let mpackets = fragmenting.contains(&link.ends[0]);
-        [[0, 1], [1, 0]].map(|[from, to]| Wire {
-            from: link.ends[from],
-            to: link.ends[to],
-            delay: femtos(link.delay),
-            mpackets,
-            decoder: Decoder::new(mpackets),
-            faults: LinkInjector::new(network, plan, link.ends[to], link.delay),
-            syncs: None,
-        })
+        [[0, 1], [1, 0]]
+            .map(|[from, to]| (from, to, delay(link, link.ends[to])))
+            .map(|(from, to, delay)| Wire {
+                from: link.ends[from],
+                to: link.ends[to],
+                delay,
+                mpackets,
+                decoder: Decoder::new(mpackets),
+                faults: LinkInjector::new(network, plan, link.ends[to], nanos(delay)),
+                syncs: None,
+            })
     });
     directions.collect()
 }
 
 /// The board around a switch, with what `boards` says of its ports.
 fn board(network: &Network, switch: NodeId, boards: &BoardOptions) -> Result<Board, Error> {
-    let fitting = |end| match boards.fittings.iter().find(|(faulty, _)| *faulty == end) {
-        Some(&(_, fitting)) => fitting,
-        None if network.partner(end).is_some() => Fitting::Cabled,
-        None => Fitting::Unplugged,
-    };
+    let fitting = |end| boards.fitting(network, end);
     let slotbar = network.slotbar(switch).expect("only a slotbar has a board");
     Board::new(
         network
@@ -183,17 +182,25 @@ impl<'a> World<'a> {
                 .1
                 .make_grandmaster(reading, network.sync_interval, first_sync);
         }
-        let size = boards.and_then(|boards| boards.size).unwrap_or(Size::Ecp5);
-        let images = plan
-            .switches
-            .iter()
-            .map(|switch| configure(network, plan, switch, size).map(|(_, image)| image));
+        let images = plan.switches.iter().map(|switch| {
+            let configured = match boards {
+                Some(boards) => boards.chip().configure(network, plan, switch),
+                None => configure(network, plan, switch, Size::Ecp5),
+            };
+            configured.map(|(_, image)| image)
+        });
+        let parts_of = |node: NodeId| match models[node.0] {
+            Model::Switch(index) => Some(&parts[index]),
+            _ => None,
+        };
+        let wires = wires(network, plan, |link, to| {
+            deviation::wire_delay(network, &options.deviations, link, to, parts_of)
+        });
         let cycles = network
             .streams
             .iter()
             .fold(1, |cycles, stream| num_integer::lcm(cycles, stream.every));
-        let taps = boards.map_or(&[][..], |boards| &boards.taps);
-        let on_taps: Vec<_> = taps.iter().map(|&(node, _)| node).collect();
+        let on_taps = boards.map_or(Vec::new(), BoardOptions::outside_devices);
         let mut world = Self {
             network,
             plan,
@@ -213,20 +220,25 @@ impl<'a> World<'a> {
             supplies: Vec::new(),
             grandmaster: models[grandmaster.0],
             models,
-            wires: wires(network, plan),
+            wires,
             pcap: None,
             vcd: None,
         };
         world.add_senders(options)?;
-        for (node, name) in taps {
-            let own = (0..network.streams.len()).filter(|&i| network.streams[i].from == *node);
+        for node in on_taps {
+            let own = (0..network.streams.len()).filter(|&i| network.streams[i].from == node);
             let held = own.filter(|&index| world.tally.exchanges.is_from_tap(index));
             let held = held.map(|index| network.destination(index)).collect();
-            world.device(*node).tap = Some(Tap::open(name, held)?);
+            world.device(node).tap = boards
+                .and_then(|boards| boards.tap(node, held))
+                .transpose()?;
         }
         world.add_supplies();
         world.create_files(options)?;
         world.add_switches(&parts, options, boards, &mut random)?;
+        for wire in &world.wires {
+            deviation::check(network, &world.switches, wire.to, wire.delay)?;
+        }
         world.round = world.longest_round();
         Ok(world)
     }
