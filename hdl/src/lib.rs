@@ -72,7 +72,7 @@ pub use schedule::{
 };
 pub use signals::Counter;
 pub use slotbar_spec::end_station::INTERNAL_PORT;
-pub use slotbar_spec::{Feature, MII, PortKind, PortType, RMII, RMII_SHARED, RedPath, Size};
+pub use slotbar_spec::{Feature, MII, PortKind, PortType, RGMII, RMII, RMII_SHARED, RedPath, Size};
 pub use switch::Switch;
 pub use sync::NoLock;
 pub use sync::delays::UTC_OFFSET_SECONDS;

@@ -126,10 +126,12 @@ impl Native {
             ..Outputs::default()
         };
         for (i, phy) in switch.phys.iter().enumerate() {
-            let (tx, error_pin) = (&phy.tx, types[i].pin(PinRole::TransmitError));
+            let tx = &phy.tx;
+            let has_pin =
+                types[i].pin(PinRole::TransmitError).is_some() || types[i].forwards_clock();
             outputs.ports[i] = PortOutputs {
                 tx_en: tx.val().valid,
-                tx_er: tx.val().error && error_pin.is_some(),
+                tx_er: tx.val().error && has_pin,
                 txd: tx.val().data.to_u8(),
                 ingress_red: switch.ingress_red.get(i).is_some_and(|red| red.val()),
                 mdio_drive: management.drive.get_bit(i),

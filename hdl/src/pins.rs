@@ -7,17 +7,18 @@ use slotbar_spec::end_station::MAX_PIN_BYTES;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(C)]
 pub struct PortInputs {
-    /// `rx_clk` on MII and `ref_clk` on RMII. Unused with a shared clock.
+    /// `rx_clk` on MII, `ref_clk` on RMII and `rxc` on RGMII. Unused with a shared clock.
     pub rx_clk: bool,
-    /// `tx_clk` on MII. Unused on RMII.
+    /// `tx_clk` on MII. Unused on RMII and RGMII.
     pub tx_clk: bool,
     /// The link is up at 100 Mbit/s, full duplex.
     pub link_up: bool,
-    /// `rx_dv` on MII and `crs_dv` on RMII.
+    /// `rx_dv` on MII, `crs_dv` on RMII and `rx_ctl` on RGMII. That is sampled at both edges of its
+    /// clock, so it must not change in the step of either.
     pub rx_dv: bool,
-    /// The PHY saw a receive error.
+    /// The PHY saw a receive error. Unused on RGMII.
     pub rx_er: bool,
-    /// With MDIO: the level of the port's line.
+    /// With MDIO: the level of the port's line. All RGMII ports are on one.
     pub mdio: bool,
     /// The received nibble or di-bit.
     pub rxd: u8,
@@ -51,9 +52,9 @@ pub struct Inputs {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(C)]
 pub struct PortOutputs {
-    /// A frame is leaving.
+    /// A frame is leaving. On RGMII it is `tx_ctl`.
     pub tx_en: bool,
-    /// The frame is being aborted. MII only.
+    /// On MII, the frame is being aborted. RGMII says that on `tx_ctl`, and has `txc` here.
     pub tx_er: bool,
     /// The nibble or di-bit to send.
     pub txd: u8,

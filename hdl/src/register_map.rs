@@ -172,7 +172,7 @@ registers! {
     LinkStates = 0x1A, 2, "link_states", false, "With MDIO, four bits for each port: starting, no module, down, slower, not negotiating or up";
     CheckedWindows = 0x1C, 1, "checked_windows", false, "The most windows that an egress can have if their destinations are to be compared";
     HasConditions = 0x1D, 1, "has_conditions", false, "1 if the slot table can have conditions and extensions, and 0 in gateware that is older than they are";
-    PortTypes = 0x1E, 2, "port_types", false, "If the ports differ, four bits for each: 0 for RMII on the shared clock, 1 for RMII and 2 for MII. Else 0";
+    PortTypes = 0x1E, 2, "port_types", false, "If the ports differ or are RGMII, four bits for each: 0 for RMII on the shared clock, 1 for RMII, 2 for MII and 3 for RGMII. Else 0";
     FaultyWindow = 0x20, 1, "faulty_window", false, "The last window of egress 0 that was missed, cut or strayed into. The other ports follow";
     DoubledWindow = 0x28, 1, "doubled_window", false, "The last window whose frame came twice at ingress 0. The other ports follow";
     FragmentPorts = 0x30, 1, "fragment_ports", true, "With fragmentation: a bit for each port that sends and takes mPackets";

@@ -48,6 +48,6 @@ pub use slotbar_spec::frame::{
     MAX_FRAME_BYTES, MAX_GREEN_BYTES, MIN_FRAME_BYTES, SYNC_MESSAGE_BYTES,
 };
 pub use slotbar_spec::{
-    MII, Mac, Nanos, Phy, Port, PortKind as Interface, PortType, RMII, RMII_SHARED, Range,
+    MII, Mac, Nanos, Phy, Port, PortKind as Interface, PortType, RGMII, RMII, RMII_SHARED, Range,
 };
 pub use switch_timing::SwitchTiming;

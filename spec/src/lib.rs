@@ -16,8 +16,8 @@ mod units;
 pub use feature::Feature;
 pub use phy::Phy;
 pub use port::{
-    Clocking, Clocks, Form, MII, Pin, PinRole, PinTiming, Pipeline, Port, PortKind, PortType, RMII,
-    RMII_SHARED, RedPath, Stages,
+    Clocking, Clocks, Form, MII, Pin, PinRole, PinTiming, Pipeline, Port, PortKind, PortType,
+    RGMII, RMII, RMII_SHARED, RedPath, Stages,
 };
 pub use size::Size;
 #[doc(hidden)]

@@ -17,9 +17,13 @@
 //! A built-in device's patch crosses from the core to an ingress in the same way. Its reader starts not
 //! at once but at the frame's next multiple of eight symbols, and the writer is timed to suit that.
 //!
+//! RGMII's transmit clock is the one clock that the switch makes, in [`DdrOutput`]. It counts as foreign
+//! but for one path: that block takes the egress's output register 30 ns after the clock rose.
+//!
 //! The [`Heartbeat`] shuts a port that has lost a clock. Between ports on the core clock, and between
 //! those and the core, all of this is plain wires.
 
+mod ddr_output;
 mod elastic_buffer;
 mod heartbeat;
 mod receive_gearbox;
@@ -27,6 +31,7 @@ mod red_gearbox;
 mod synchroniser;
 mod transmit_gearbox;
 
+pub(crate) use ddr_output::DdrOutput;
 pub(crate) use elastic_buffer::{BufferSlot, ElasticBuffer};
 pub(crate) use heartbeat::{Echo, Heartbeat};
 pub(crate) use receive_gearbox::ReceiveGearbox;

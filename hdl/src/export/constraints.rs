@@ -8,7 +8,14 @@ use slotbar_spec::{CROSSING_BUDGET_NS, Stages};
 const FIRST_STAGES: &str = "*rising$0*";
 const SLOTS: &str = "*elastic_buffer*slots$*";
 
+/// Those of the registers that make TXC, and of those that take a symbol from its domain.
+const DIVIDERS: &str = "*ddr_output*txc*";
+const HALVES: &str = "*ddr_output*_half*";
+
 const CORE_CLOCK: &str = "clk";
+
+/// The transmit clock of every RGMII port, inside the FPGA.
+const DIVIDED_CLOCK: &str = "rgmii_tx_clk";
 
 /// A language for timing constraints.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,12 +44,45 @@ fn clock(pin: &str, period_ns: u64) -> String {
     format!("create_clock -name {pin} -period {period_ns} [get_ports {pin}]\n")
 }
 
+/// A clock that changes at each falling edge of the core clock.
+fn divided_clock(name: &str, objects: &str) -> String {
+    format!(
+        "create_generated_clock -name {name} -source [get_ports {CORE_CLOCK}] -edges {{2 4 6}} [{objects}]\n"
+    )
+}
+
+fn forwards_clock(hardware: &Hardware) -> bool {
+    hardware.port_types().iter().any(|it| it.forwards_clock())
+}
+
+/// The clock of the RGMII ports' egresses.
+fn egress_clock(format: ConstraintFormat) -> String {
+    let pins = match format {
+        ConstraintFormat::Sdc => format!("get_pins -hierarchical {{{DIVIDERS}/Q}}"),
+        ConstraintFormat::Xdc => {
+            format!("get_pins -hierarchical -filter {{NAME =~ \"{DIVIDERS}/Q\"}}")
+        }
+    };
+    "\n# In each RGMII port, the register that makes TXC also clocks the egress. Name its output as your tool does.\n"
+        .to_owned()
+        + &divided_clock(DIVIDED_CLOCK, &pins)
+}
+
 /// The clocks of port `n`, and what its PHY leaves the FPGA at the pins.
 fn port(n: usize, port: &PortType) -> String {
     let (timing, period_ns) = (port.pin_timing, port.symbol_ns() as f64);
+    let edges: &[_] = match port.forwards_clock() {
+        true => &["", " -clock_fall -add_delay"],
+        false => &[""],
+    };
+    let between_edges_ns = period_ns / edges.len() as f64;
     let mut text = format!("\n# Port {n}: {port}\n");
     for pin in port.pins.iter().filter(|pin| pin.role.is_clock()) {
-        text += &clock(&format!("p{n}_{}", pin.name), port.symbol_ns());
+        let name = format!("p{n}_{}", pin.name);
+        text += &match pin.role.is_output() {
+            true => divided_clock(&name, &format!("get_ports {name}")),
+            false => clock(&name, port.symbol_ns()),
+        };
     }
     let [receive, transmit] = match port.clock_pins() {
         Some(clocks) => clocks.map(|pin| format!("[get_clocks p{n}_{pin}]")),
@@ -58,29 +98,34 @@ fn port(n: usize, port: &PortType) -> String {
             });
         format!("[get_ports {{{}}}]", names.collect::<Vec<_>>().join(" "))
     };
-    for (command, clock, limit, ns, output) in [
-        ("input", &receive, "max", period_ns - timing.setup_ns, false),
-        ("input", &receive, "min", timing.hold_ns, false),
-        (
-            "output",
-            &transmit,
-            "max",
-            period_ns - timing.output_ns,
-            true,
-        ),
-    ] {
-        text += &format!(
-            "set_{command}_delay -clock {clock} -{limit} {ns} {}\n",
-            pins(output)
-        );
+    let delays = [
+        ("max", Some(between_edges_ns - timing.setup_ns), false),
+        ("min", Some(timing.hold_ns), false),
+        ("max", Some(between_edges_ns - timing.output_ns), true),
+        ("min", timing.earliest_output_ns.map(|ns| -ns), true),
+    ];
+    for (limit, ns, output) in delays {
+        let Some(ns) = ns else { continue };
+        let (command, clock) = [("input", &receive), ("output", &transmit)][usize::from(output)];
+        for edge in edges {
+            text += &format!(
+                "set_{command}_delay -clock {clock}{edge} -{limit} {ns} {}\n",
+                pins(output)
+            );
+        }
     }
-    if port.pipeline.start_flag == Stages::Half {
+    let both_edges = match port.forwards_clock() {
+        true => Some(("RX_CTL is sampled at", &receive)),
+        false => {
+            (port.pipeline.start_flag == Stages::Half).then_some(("A synchroniser uses", &transmit))
+        }
+    };
+    if let Some((user, clock)) = both_edges {
         let (pulse_ns, spare_ns) = (timing.pulse_ns, period_ns / 2.0 - timing.pulse_ns);
-        text +=
-            &format!("# A synchroniser uses both edges, which may be only {pulse_ns} ns apart.\n");
+        text += &format!("# {user} both edges, which may be only {pulse_ns} ns apart.\n");
         for (from, to) in [("rise", "fall"), ("fall", "rise")] {
             text += &format!(
-                "set_clock_uncertainty -setup -{from}_from {transmit} -{to}_to {transmit} {spare_ns}\n"
+                "set_clock_uncertainty -setup -{from}_from {clock} -{to}_to {clock} {spare_ns}\n"
             );
         }
     }
@@ -98,6 +143,9 @@ pub(super) fn text(hardware: &Hardware, format: ConstraintFormat) -> String {
 {}",
         clock(CORE_CLOCK, CLOCK_NS)
     );
+    if forwards_clock(hardware) {
+        text += &egress_clock(format);
+    }
     let level = if hardware.manages_phys() {
         "mdio"
     } else {
@@ -134,9 +182,11 @@ set_false_path -from [get_ports {{{levels}}}]
 fn crossings_by_clock(hardware: &Hardware) -> String {
     let mut clocks = vec![CORE_CLOCK.to_owned()];
     for (n, port) in hardware.port_types().iter().enumerate() {
-        let pins = port.pins.iter().filter(|pin| pin.role.is_clock());
+        let pins = port.pins.iter();
+        let pins = pins.filter(|pin| pin.role.is_clock() && !pin.role.is_output());
         clocks.extend(pins.map(|pin| format!("p{n}_{}", pin.name)));
     }
+    clocks.extend(forwards_clock(hardware).then(|| DIVIDED_CLOCK.into()));
     if clocks.len() == 1 {
         return "# This switch has one clock, so nothing crosses.\n".into();
     }
@@ -173,6 +223,10 @@ fn crossings_by_register(hardware: &Hardware) -> String {
     if !hardware.port_types().iter().all(|it| it.is_synchronous()) {
         text += "\n# A frame crosses from the slots of an elastic buffer.\n";
         text += &limit("-from", SLOTS);
+    }
+    if forwards_clock(hardware) {
+        text += "\n# An RGMII port takes a symbol from its egress 30 ns after TXC rose.\n";
+        text += &limit("-from [all_clocks] -to", HALVES);
     }
     text
 }

@@ -2,17 +2,18 @@ use super::*;
 use crate::hardware::{Feature, Size};
 use crate::parts::constant;
 use rust_hdl::prelude::*;
-use slotbar_spec::{MII, RMII, RMII_SHARED};
+use slotbar_spec::{MII, RGMII, RMII, RMII_SHARED};
 use std::collections::BTreeSet;
 
 /// Between them, these have every block.
-fn builds() -> [Hardware; 7] {
+fn builds() -> [Hardware; 8] {
     use Feature::*;
     let plain = |port| Hardware::with_ports(&[port; 4], Size::Ecp5).unwrap();
     [
         plain(&MII),
         Hardware::with_ports(&[&RMII, &MII, &RMII_SHARED], Size::Hx8k).unwrap(),
         plain(&RMII_SHARED).tester(),
+        plain(&RGMII).tester(),
         plain(&RMII).with(Feature::WITH_GREEN_PATH).unwrap(),
         plain(&RMII).with(&[CrossbarOnly]).unwrap(),
         plain(&RMII).with(&[Holding, Bus]).unwrap(),

@@ -117,6 +117,7 @@ fn outer_module(prefix: &str, pins: &[Pin]) -> String {
 fn phy(n: usize, port: &PortType) -> (String, [String; 2]) {
     let pin = |role| port.pin(role).map(|name| format!("p{n}_{name}"));
     let [rx_clock, tx_clock] = match port.clock_pins() {
+        Some([receive, _]) if port.forwards_clock() => [format!("p{n}_{receive}"), "1'b0".into()],
         Some(clocks) => clocks.map(|name| format!("p{n}_{name}")),
         None => ["clk"; 2].map(String::from),
     };
@@ -125,6 +126,7 @@ fn phy(n: usize, port: &PortType) -> (String, [String; 2]) {
         (PinRole::TransmitData, format!("{}:0", port.symbol_bits - 1)),
         (PinRole::TransmitEnable, "4".into()),
         (PinRole::TransmitError, "5".into()),
+        (PinRole::ForwardedClock, "5".into()),
     ] {
         wires.extend(pin(role).map(|pin| format!("    assign {pin} = p{n}_tx[{bits}];\n")));
     }

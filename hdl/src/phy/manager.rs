@@ -4,9 +4,11 @@
 //! and the first frame comes after 256 ms. MDC runs at 1.56 MHz. MDIO changes as it falls, and is
 //! sampled just before it rises.
 
+use super::bus::SharedBus;
 use super::errand::{Errand, FrameTable};
 use super::line::{Line, Sample};
-use crate::parts::{build, constant, several};
+use crate::hardware::PortType;
+use crate::parts::{Optional, build, constant, several};
 use crate::signals::ManagementPins;
 use rust_hdl::prelude::*;
 
@@ -20,6 +22,8 @@ pub(crate) struct PhyManager {
     pub hurry: Signal<In, Bit>,
     /// The level of each port's MDIO line.
     pub mdio: Signal<In, Bits<8>>,
+    /// With RGMII ports: a bit for each port whose clocks run.
+    pub alive: Optional<Signal<In, Bits<8>>>,
     /// MDC, the PHYs' reset, and what drives the MDIO lines.
     pub pins: Signal<Out, ManagementPins>,
     /// A bit for each port whose link is up at 100 Mbit/s, full duplex.
@@ -27,6 +31,7 @@ pub(crate) struct PhyManager {
     /// Four bits for each port, which hold its [`LinkState`](super::LinkState).
     pub states: Signal<Out, Bits<32>>,
     lines: Vec<Line>,
+    bus: Optional<SharedBus>,
     frames: FrameTable,
     phase: DFF<Bits<5>>,
     /// The frame's 64 bits, and then an idle one.
@@ -57,8 +62,10 @@ pub(crate) struct PhyManager {
 }
 
 impl PhyManager {
-    pub fn new(ports: usize) -> Self {
-        build!(lines: several(ports), top: constant(4 * (ports as u64 - 1));
+    pub fn new(ports: &[&PortType]) -> Self {
+        let has_bus = ports.iter().any(|port| port.shares_mdio());
+        build!(lines: several(ports.len()), top: constant(4 * (ports.len() as u64 - 1)),
+            alive: Optional::new(has_bus, Signal::default), bus: Optional::new(has_bus, || SharedBus::new(ports));
             clock, reset, hurry, mdio, pins, links, states, frames, phase, position, errand, address, round,
             awake, held, sample, place, beat, samples, any_selected, address_ends, round_ends, turned, sends,
             drives, driven, up_ports, state, gathered)
@@ -95,6 +102,21 @@ impl Logic for PhyManager {
         self.sends.next = self.awake.q.val() && !self.position.q.val().get_bit(6)
             && (self.frames.writes.val() || !self.turned.val());
         self.samples.next = self.beat.val() == 15 && self.position.q.val().get_bit(5);
+        for _once in 0..self.bus.count() {
+            self.bus.clock.next = self.clock.val();
+            self.bus.reset.next = !self.awake.q.val();
+            self.bus.mdio.next = self.mdio.val();
+            self.bus.alive.next = self.alive.val();
+            self.bus.position.next = self.position.q.val();
+            self.bus.beat.next = self.beat.val();
+            if self.bus.has_turn.val() {
+                self.held.d.next.mdio =
+                    !self.position.q.val().get_bit(5) || self.bus.frame.val().get_bit(self.place.val().index());
+                self.sends.next = self.awake.q.val() && !self.position.q.val().get_bit(6)
+                    && (self.bus.frame.val().get_bit(28) || !self.turned.val());
+                self.samples.next = false;
+            }
+        }
         self.sample.d.next.selects = self.samples.val() && self.frames.selects.val();
         self.sample.d.next.checks = self.samples.val() && self.frames.checks.val();
         self.sample.d.next.full_duplex =
@@ -115,6 +137,12 @@ impl Logic for PhyManager {
                 self.errand.d.next = self.frames.following.val();
                 self.address_ends.next = self.frames.following.val() == Errand::ReadOffer
                     || !self.any_selected.val() || !self.awake.q.val();
+            }
+        }
+        for _once in 0..self.bus.count() {
+            if self.bus.has_turn.val() {
+                self.errand.d.next = self.errand.q.val();
+                self.address_ends.next = false;
             }
         }
         if self.address_ends.val() {
@@ -142,6 +170,15 @@ impl Logic for PhyManager {
             self.driven.next = self.driven.val().replace_bit(i, self.drives.val());
             self.state.next = self.lines[i].state.val();
             self.up_ports.next = self.up_ports.val().replace_bit(i, self.lines[i].is_up.val());
+            for _once in 0..self.bus.count() {
+                if self.bus.ports.val().get_bit(i) {
+                    self.driven.next = self.driven.val().replace_bit(i, self.bus.has_turn.val() && self.sends.val());
+                    self.state.next = self.bus.states[i].val();
+                    self.up_ports.next = self.up_ports.val().replace_bit(i, self.bus.links.val().get_bit(i));
+                } else if self.bus.has_turn.val() {
+                    self.driven.next = self.driven.val().replace_bit(i, false);
+                }
+            }
             self.gathered.next =
                 (self.gathered.val() >> 4) | (bit_cast::<32, 3>(self.state.val()) << self.top.val());
         }

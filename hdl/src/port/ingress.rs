@@ -6,6 +6,7 @@
 
 use super::patcher::Patcher;
 use super::receiver::Receiver;
+use super::rgmii::DdrInput;
 use crate::crossing::{ElasticBuffer, Synchroniser};
 use crate::hardware::PortType;
 use crate::parts::{Optional, Symbol, build};
@@ -35,6 +36,7 @@ pub(super) struct Ingress {
     /// The marked frames, as they are written into the buffer.
     pub red_symbol: Signal<Out, Symbol>,
     input_register: DFF<ReceivePins>,
+    ddr_input: Optional<DdrInput>,
     enable_here: Synchroniser<Bit>,
     armed_here: Synchroniser<Bit>,
     preemption_here: Optional<Synchroniser<Bit>>,
@@ -49,6 +51,8 @@ pub(super) struct Ingress {
     red: Signal<Local, Bit>,
     awaited: Signal<Local, Bit>,
     raw: Signal<Local, Bit>,
+    /// 1 without a `ddr_input`, else 0.
+    _single_edge: usize,
 }
 
 impl Ingress {
@@ -56,6 +60,8 @@ impl Ingress {
         build!(enable_here: Synchroniser::new(port.level_stages()),
             armed_here: Synchroniser::new(port.level_stages()),
             preemption_here: Optional::new(preemption, || Synchroniser::new(port.level_stages())),
+            ddr_input: Optional::new(port.forwards_clock(), DdrInput::default),
+            _single_edge: usize::from(!port.forwards_clock()),
             patcher: Optional::new(patches, || Patcher::new(port)),
             receiver: Receiver::new(port), elastic_buffer: ElasticBuffer::new(port);
             clock, pins, red_symbol, enable, armed, view, active, marked, input_register, in_frame,
@@ -81,7 +87,15 @@ impl Logic for Ingress {
         self.receiver.io.raw.next = self.raw.val();
         self.receiver.io.clock.next = self.clock.val();
         self.receiver.io.enable.next = self.enable_here.settled.val();
-        self.receiver.io.pins.next = self.input_register.q.val();
+        for _once in 0..self._single_edge {
+            self.receiver.io.pins.next = self.input_register.q.val();
+        }
+        for _once in 0..self.ddr_input.count() {
+            self.ddr_input.clock.next = self.clock.val();
+            self.ddr_input.control.next = self.pins.val().valid;
+            self.ddr_input.at_rising.next = self.input_register.q.val();
+            self.receiver.io.pins.next = self.ddr_input.decoded.val();
+        }
         self.symbol.next = self.receiver.io.symbol.val();
 
         if self.in_frame.q.val() {

@@ -32,13 +32,16 @@ pub(crate) struct LinkMonitor {
     linked: Signal<Local, Bits<8>>,
     alive: Signal<Local, Bits<8>>,
     all_ports: Constant<Bits<8>>,
+    /// 1 if the manager has a shared MDIO bus, else 0.
+    _buses: usize,
 }
 
 impl LinkMonitor {
     pub fn new(hardware: &Hardware) -> Self {
         let (ports, managed) = (hardware.ports(), hardware.manages_phys());
-        build!(mdio: several(managed.into()), ports: several(ports), link_here: Synchroniser::new(Stages::Two),
-            manager: managed.then(|| PhyManager::new(hardware.phys())).into_iter().collect(),
+        let has_bus = managed && hardware.port_types().iter().any(|port| port.shares_mdio());
+        build!(_buses: has_bus.into(), mdio: several(managed.into()), ports: several(ports), link_here: Synchroniser::new(Stages::Two),
+            manager: managed.then(|| PhyManager::new(hardware.port_types())).into_iter().collect(),
             heartbeat: Heartbeat::new(hardware.switch_ports()), all_ports: constant(hardware.port_mask());
             clock, reset, link_up, up, states, in_use, linked, alive)
     }
@@ -66,6 +69,9 @@ impl Logic for LinkMonitor {
             self.ports[i].beat.next = self.heartbeat.beat.val();
             self.ports[i].up.next = self.in_use.q.val().get_bit(i);
             self.alive.next = self.alive.val().replace_bit(i, self.ports[i].alive.val());
+        }
+        for i in 0..self._buses {
+            self.manager[i].alive.next = self.alive.val();
         }
         self.in_use.d.next = self.linked.val() & self.alive.val();
         if self.reset.val() {

@@ -17,7 +17,7 @@ pub(super) struct Receiver {
 
 impl Receiver {
     pub fn new(port: &PortType) -> Self {
-        build!(mii: Optional::new(port.interface == "mii", MiiReceiver::default),
+        build!(mii: Optional::new(matches!(port.interface, "mii" | "rgmii"), MiiReceiver::default),
             rmii: Optional::new(port.interface == "rmii", RmiiReceiver::default); io)
     }
 }

@@ -16,7 +16,7 @@ use super::events::PortEvents;
 use super::ingress::Ingress;
 use super::merger::Merger;
 use super::patcher::patch_carrier;
-use crate::crossing::{Echo, ReceiveGearbox, TransmitGearbox};
+use crate::crossing::{DdrOutput, Echo, ReceiveGearbox, TransmitGearbox};
 use crate::hardware::{Feature, Hardware, PortType};
 use crate::parts::{Optional, Symbol, build, zero};
 use crate::signals::*;
@@ -51,6 +51,7 @@ pub(crate) struct Port {
     merger: Merger,
     transmit_gearbox: TransmitGearbox,
     egress: Egress,
+    ddr_output: Optional<DdrOutput>,
     echo: Echo,
     counted: PortEvents,
     red: Signal<Local, Source>,
@@ -59,6 +60,8 @@ pub(crate) struct Port {
     internal_events: Signal<Local, InternalEvents>,
     no_patch: Constant<Source>,
     no_events: Constant<InternalEvents>,
+    /// 1 without a `ddr_output`, else 0.
+    _single_edge: usize,
 }
 
 impl Port {
@@ -75,6 +78,8 @@ impl Port {
             patch_gearbox: Optional::new(patches, || TransmitGearbox::new(patch_carrier(port))),
             converter: Optional::new(Converter::is_needed(port, egresses), || Converter::new(port, egresses)),
             receive_gearbox: ReceiveGearbox::new(port), transmit_gearbox: TransmitGearbox::new(port),
+            ddr_output: Optional::new(port.forwards_clock(), DdrOutput::default),
+            _single_edge: usize::from(!port.forwards_clock()),
             echo: Echo::new(port), no_patch: zero(), no_events: zero();
             clock, number, phy, status, crossbar, gate, mac, messages, registers, merger, counted, red,
             patch, scheduled, internal_events)
@@ -86,7 +91,9 @@ impl Logic for Port {
     fn update(&mut self) {
         clock!(self, clock, receive_gearbox, transmit_gearbox, echo);
         self.echo.rx_clock.next = self.phy.rx_clock.val();
-        self.echo.tx_clock.next = self.phy.tx_clock.val();
+        for _once in 0..self._single_edge {
+            self.echo.tx_clock.next = self.phy.tx_clock.val();
+        }
         self.echo.beat.next = self.status.beat.val();
         self.status.alive.next = self.echo.alive.val();
 
@@ -151,7 +158,9 @@ impl Logic for Port {
         self.crossbar.green.next.flag = self.transmit_gearbox.active.val();
 
         // From the crossbar to the pins.
-        self.egress.clock.next = self.phy.tx_clock.val();
+        for _once in 0..self._single_edge {
+            self.egress.clock.next = self.phy.tx_clock.val();
+        }
         self.egress.core_clock.next = self.clock.val();
         self.egress.number.next = self.number.val();
         self.egress.enable.next = self.status.up.val();
@@ -159,7 +168,16 @@ impl Logic for Port {
         self.egress.flags.next = self.crossbar.flags.val();
         self.egress.view.next = self.crossbar.view.val();
         self.crossbar.source.next = self.egress.source.val();
-        self.phy.tx.next = self.egress.pins.val();
+        for _once in 0..self._single_edge {
+            self.phy.tx.next = self.egress.pins.val();
+        }
+        for _once in 0..self.ddr_output.count() {
+            self.ddr_output.clock.next = self.clock.val();
+            self.echo.tx_clock.next = self.ddr_output.tx_clock.val();
+            self.egress.clock.next = self.ddr_output.tx_clock.val();
+            self.ddr_output.symbol.next = self.egress.pins.val();
+            self.phy.tx.next = self.ddr_output.pins.val();
+        }
         self.gate.status.next = self.egress.status.val();
         self.messages.ready.next = self.egress.status.val().ready;
 

@@ -28,7 +28,10 @@ pub struct ManagementPins {
 }
 
 bundle! {
-    /// A port's MII or RMII.
+    /// A port's MII, RMII or RGMII.
+    ///
+    /// On RGMII `rx_clock` is RXC, and the `valid` of each direction is its control pin. `tx.error` is
+    /// TXC, and `tx_clock` and `rx.error` are ignored.
     pub struct PhyAtSwitch, PhyAtPhy {
         /// RX_CLK on MII, REF_CLK on RMII, and the core clock for a port that shares it.
         rx_clock: Signal<In, Clock>,

@@ -190,7 +190,8 @@ pub(super) fn estimates(network: &Network) -> BTreeSet<String> {
         format!(
             "the {} has no published latency, so that of the {} stands in for it; leave the \
              difference room in the margin",
-            port.phy.name, port.port_type.phys[0].name
+            port.phy.name,
+            PortType::DEFAULT.phys[0].name
         )
     });
     warnings.collect()

@@ -29,6 +29,7 @@ pub static MII: PortType = PortType {
         setup_ns: 10.0,
         hold_ns: 10.0,
         output_ns: 30.0,
+        earliest_output_ns: None,
         pulse_ns: 14.0,
     },
     pipeline: Pipeline {

@@ -1,12 +1,13 @@
 //! The list of port types, and the ways to look one up.
 
 use super::mii::MII;
+use super::rgmii::RGMII;
 use super::rmii::{RMII, RMII_SHARED};
 use super::types::{Clocking, PortKind, PortType};
 
 impl PortType {
     /// Every type of port.
-    pub const ALL: &[&PortType] = &[&RMII_SHARED, &RMII, &MII];
+    pub const ALL: &[&PortType] = &[&RMII_SHARED, &RMII, &MII, &RGMII];
 
     /// The type of a port for which a network file names none.
     pub const DEFAULT: &PortType = &RMII;

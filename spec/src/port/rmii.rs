@@ -17,7 +17,7 @@ const PINS: &[Pin] = &[
     Pin::new("txd", PinRole::TransmitData),
 ];
 
-const DP83848: Phy = Phy {
+pub(super) const DP83848: Phy = Phy {
     carrier_lead: Nanos(195),
     toggle_lead: Nanos(110),
     short_hold_ps: Some(2000),
@@ -78,6 +78,7 @@ pub static RMII: PortType = PortType {
         setup_ns: 6.0,
         hold_ns: 3.0,
         output_ns: 16.0,
+        earliest_output_ns: None,
         pulse_ns: 7.0,
     },
     pipeline: Pipeline {

@@ -87,6 +87,13 @@ pub enum Clocks {
         /// This one comes from the PHY's oscillator.
         transmit: &'static str,
     },
+    /// Each side sends a clock with its data, and uses both edges of it.
+    Forwarded {
+        /// The PHY recovers this one from the wire.
+        receive: &'static str,
+        /// The switch divides this one from its core clock.
+        transmit: &'static str,
+    },
 }
 
 /// A pin between a port and its PHY.
@@ -109,13 +116,15 @@ pub enum PinRole {
     ReceiveClock,
     /// The clock of the transmit pins, where that is another.
     TransmitClock,
-    /// A frame is coming in.
+    /// The clock of the transmit pins, where the switch makes it.
+    ForwardedClock,
+    /// A frame is coming in. With [`Clocks::Forwarded`] the falling edge has that XOR an error.
     ReceiveValid,
     /// A received symbol, [`PortType::symbol_bits`] wide.
     ReceiveData,
     /// The PHY saw an error.
     ReceiveError,
-    /// A frame is leaving.
+    /// A frame is leaving. With [`Clocks::Forwarded`] the falling edge has that XOR an abort.
     TransmitEnable,
     /// A symbol to send, [`PortType::symbol_bits`] wide.
     TransmitData,
@@ -123,7 +132,8 @@ pub enum PinRole {
     TransmitError,
 }
 
-/// The timing at the FPGA's pins, in ns from the rising edge of their clock.
+/// The timing at the FPGA's pins, in ns from the rising edge of their clock. With
+/// [`Clocks::Forwarded`] it holds for the falling edge too.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PinTiming {
@@ -133,6 +143,8 @@ pub struct PinTiming {
     pub hold_ns: f64,
     /// The latest that an output may change.
     pub output_ns: f64,
+    /// The earliest, where the switch makes the clock and so has to see to the PHY's hold time.
+    pub earliest_output_ns: Option<f64>,
     /// The shortest that the clock may be high or low.
     pub pulse_ns: f64,
 }
@@ -202,13 +214,16 @@ impl PinRole {
     pub fn is_output(self) -> bool {
         matches!(
             self,
-            Self::TransmitEnable | Self::TransmitData | Self::TransmitError
+            Self::ForwardedClock | Self::TransmitEnable | Self::TransmitData | Self::TransmitError
         )
     }
 
     /// Whether the pin is a clock.
     pub fn is_clock(self) -> bool {
-        matches!(self, Self::ReceiveClock | Self::TransmitClock)
+        matches!(
+            self,
+            Self::ReceiveClock | Self::TransmitClock | Self::ForwardedClock
+        )
     }
 }
 
@@ -228,7 +243,21 @@ impl PortType {
 
     /// Whether its receive clock follows the far end's transmit clock.
     pub fn recovers_clock(&self) -> bool {
-        matches!(self.clocks, Clocks::Separate { .. })
+        matches!(
+            self.clocks,
+            Clocks::Separate { .. } | Clocks::Forwarded { .. }
+        )
+    }
+
+    /// Whether the switch makes its transmit clock, and its control pins use both clock edges.
+    pub fn forwards_clock(&self) -> bool {
+        matches!(self.clocks, Clocks::Forwarded { .. })
+    }
+
+    /// Whether a board's PHYs of this type share one MDIO bus. Any other has a line of its own.
+    #[doc(hidden)]
+    pub fn shares_mdio(&self) -> bool {
+        self.interface == "rgmii"
     }
 
     /// Whether its valid pin is also the carrier sense, as CRS_DV is. Such a pin rises early and
@@ -243,7 +272,9 @@ impl PortType {
         match self.clocks {
             Clocks::Core => None,
             Clocks::Reference(both) => Some([both; 2]),
-            Clocks::Separate { receive, transmit } => Some([receive, transmit]),
+            Clocks::Separate { receive, transmit } | Clocks::Forwarded { receive, transmit } => {
+                Some([receive, transmit])
+            }
         }
     }
 
