@@ -48,7 +48,9 @@ pub(crate) fn first_from(earliest: Nanos, time: Nanos, period: Nanos) -> Nanos {
 pub(crate) struct Oscillator {
     pub edge: Femtos,
     pub period: Femtos,
+    /// That of the clock from which it is divided, and by how much.
     mean_period: f64,
+    divisor: Femtos,
     /// The wander's angle at time 0, and its turn in a femtosecond.
     angle: f64,
     turn: f64,
@@ -63,6 +65,7 @@ impl Oscillator {
             edge: random.random_range(1..=nominal),
             period: 0,
             mean_period: nominal as f64 * (1.0 + error),
+            divisor: 1,
             angle: random.random_range(0.0..TAU),
             turn: TAU / (random.random_range(WANDER_SECONDS) * 1e15),
             next_wander: 0,
@@ -73,7 +76,7 @@ impl Oscillator {
 
     fn wander(&mut self) {
         let swing = (self.angle + self.turn * self.next_wander as f64).sin();
-        self.period = (self.mean_period * (1.0 + WANDER * swing)) as Femtos;
+        self.period = (self.mean_period * (1.0 + WANDER * swing)) as Femtos * self.divisor;
         self.next_wander += WANDER_STEP;
     }
 
@@ -94,7 +97,7 @@ impl Oscillator {
         let divisor = (nominal + self.period / 2) / self.period;
         Self {
             period: self.period * divisor,
-            mean_period: self.mean_period * divisor as f64,
+            divisor: self.divisor * divisor,
             ..self
         }
     }

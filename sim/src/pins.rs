@@ -22,7 +22,9 @@ pub(crate) fn field(role: PinRole) -> Field {
         PinRole::ReceiveError => ("rx_er", |i, _, p| i.ports[p].rx_er.into()),
         PinRole::TransmitEnable => ("tx_en", |_, o, p| o.ports[p].tx_en.into()),
         PinRole::TransmitData => ("txd", |_, o, p| o.ports[p].txd),
-        PinRole::TransmitError => ("tx_er", |_, o, p| o.ports[p].tx_er.into()),
+        PinRole::TransmitError | PinRole::ForwardedClock => {
+            ("tx_er", |_, o, p| o.ports[p].tx_er.into())
+        }
         _ => unreachable!("the engines have no field for {role:?}"),
     };
     Field { name, read }

@@ -5,6 +5,7 @@
 //! frame that has been cut off stays lost, in either direction, even if the fault ends first.
 
 use crate::clock::Femtos;
+use crate::peripherals::DataPath;
 use crate::phy::{Symbol, Transceiver};
 use crate::wire::{NIBBLE, Signal};
 use slotbar_plan::fault::PortFault;
@@ -29,6 +30,8 @@ pub(crate) struct Episode {
 
 #[derive(Default)]
 pub(crate) struct PortInjector {
+    /// What the registers of a board's PHY make of the port, which can be as bad as a fault.
+    pub data_path: DataPath,
     /// Those that have not ended.
     episodes: Vec<Episode>,
     /// The core clock never stops, so a port that runs on it cannot lose its clock.
@@ -78,11 +81,11 @@ impl PortInjector {
     }
 
     pub fn is_clock_lost(&self) -> bool {
-        self.clock_lost
+        self.clock_lost || self.data_path == DataPath::Isolated
     }
 
     fn is_cut_off(&self) -> bool {
-        self.link_down || self.clock_lost
+        self.link_down || self.clock_lost || self.data_path != DataPath::Open
     }
 
     /// [`Transceiver::drive`], with the faults.

@@ -1,5 +1,7 @@
 //! The registers in which one model of PHY differs from another, by the makers' data sheets.
 
+use super::gigabit::Gigabit;
+
 /// The LAN8720A's modes: it stays off, or it negotiates with all its abilities.
 pub(super) const POWER_DOWN: u16 = 0b110;
 const ALL_CAPABLE: u16 = 0b111;
@@ -8,6 +10,8 @@ const ALL_CAPABLE: u16 = 0b111;
 pub(super) enum Chip {
     /// Register 18 holds its mode in bits 7 to 5 and its address below them. A reset applies the mode.
     Lan8720a { special_modes: u16 },
+    /// One of a board's own PHYs, on its shared bus.
+    Gigabit(Gigabit),
     /// On a DP83822 or DP83826, bit 1 of register 9 is fast RX_DV, which is off after a reset.
     Other {
         identifier: u32,
@@ -19,6 +23,9 @@ pub(super) enum Chip {
 impl Chip {
     /// The chip of a PHY profile, strapped to negotiate.
     pub fn new(profile: &str, address: u32) -> Self {
+        if let Some(chip) = Gigabit::new(profile, address) {
+            return Self::Gigabit(chip);
+        }
         match profile {
             "dp83822" => Self::other(0x2000_A240, address),
             "dp83826" => Self::other(0x2000_A131, address),
@@ -43,23 +50,24 @@ impl Chip {
         }
     }
 
-    pub fn address(self) -> u32 {
+    pub fn answers_at(self, asked: u32) -> bool {
         match self {
-            Self::Lan8720a { special_modes } => u32::from(special_modes & 31),
-            Self::Other { address, .. } => address,
+            Self::Lan8720a { special_modes } => asked == u32::from(special_modes & 31),
+            Self::Gigabit(chip) => asked == chip.address || (asked == 0 && chip.hears_broadcasts()),
+            Self::Other { address, .. } => asked == address,
         }
     }
 
     pub fn mode(self) -> Option<u16> {
         match self {
             Self::Lan8720a { special_modes } => Some(special_modes >> 5 & 7),
-            Self::Other { .. } => None,
+            _ => None,
         }
     }
 
     pub fn after_soft_reset(self) -> Self {
         match self {
-            Self::Lan8720a { .. } => self,
+            Self::Lan8720a { .. } | Self::Gigabit(_) => self,
             Self::Other {
                 identifier,
                 address,
@@ -73,6 +81,7 @@ impl Chip {
             (Self::Lan8720a { .. }, 2) => 0x0007,
             (Self::Lan8720a { .. }, 3) => 0xC0F1,
             (Self::Lan8720a { special_modes }, 18) => special_modes,
+            (Self::Gigabit(chip), _) => chip.read(register),
             (Self::Other { identifier, .. }, 2) => (identifier >> 16) as u16,
             (Self::Other { identifier, .. }, 3) => identifier as u16,
             (Self::Other { register_9, .. }, 9) => register_9,
@@ -83,6 +92,7 @@ impl Chip {
     pub fn write(&mut self, register: u32, value: u16) {
         match (self, register) {
             (Self::Lan8720a { special_modes }, 18) => *special_modes = value & 0x40FF,
+            (Self::Gigabit(chip), _) => chip.write(register, value),
             (Self::Other { register_9, .. }, 9) => *register_9 = value,
             _ => {}
         }

@@ -1,12 +1,14 @@
 //! A PHY's clause 22 registers, its MDIO line, and its negotiation.
 
 use super::chip::{Chip, POWER_DOWN};
+use super::gigabit::DataPath;
+use slotbar_hdl::{Inputs, Outputs};
 
 /// What is on a port of a virtual board.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Fitting {
-    /// A module, cabled to a device that offers 10 and 100 Mbit/s.
+    /// A module, cabled to a device that offers all that the module's PHY can do.
     Cabled,
     /// A module with no cable.
     Unplugged,
@@ -105,6 +107,22 @@ impl PhyRegisters {
         self.fitting != Fitting::Absent
     }
 
+    /// Whether it is on the board, and shares its MDIO line with the other such PHYs.
+    fn is_on_bus(&self) -> bool {
+        matches!(self.chip, Chip::Gigabit(_))
+    }
+
+    pub fn data_path(&self) -> DataPath {
+        match self.chip {
+            Chip::Gigabit(chip) => chip.data_path(self.control),
+            _ => DataPath::Open,
+        }
+    }
+
+    fn hides(&self, register: u32) -> bool {
+        matches!(self.chip, Chip::Gigabit(chip) if chip.hides(register))
+    }
+
     fn partner(&self) -> u16 {
         match self.fitting {
             _ if self.pulled || self.powered_down || self.negotiating > 0 => 0,
@@ -119,6 +137,7 @@ impl PhyRegisters {
         let forced = self.partner() == HUNDRED_HALF;
         let linked = forced || self.partner() & self.offered & ABILITIES != 0;
         match register {
+            _ if self.hides(register) => 0,
             0 => self.control,
             1 => {
                 0x7809
@@ -134,6 +153,7 @@ impl PhyRegisters {
 
     fn write(&mut self, register: u32, value: u16) {
         match register {
+            _ if self.hides(register) => return,
             0 if value & SOFT_RESET != 0 => return self.reset(self.chip.after_soft_reset()),
             0 => self.control = value & !RESTART,
             4 => self.offer = value,
@@ -141,6 +161,9 @@ impl PhyRegisters {
         }
         if register == 0 && value & RESTART != 0 {
             self.offered = self.offer;
+            if let Chip::Gigabit(chip) = &mut self.chip {
+                chip.negotiate();
+            }
             self.restart_negotiation();
         }
     }
@@ -154,9 +177,9 @@ impl PhyRegisters {
         };
         let (bits, count) = (bits << 1 | u32::from(bit), count + 1);
         self.frame = (count < 32).then_some((bits, count));
-        if count == HEADER_BITS && bits >> 5 == 0b0110 << 5 | self.chip.address() {
+        if count == HEADER_BITS && bits >> 10 == 0b0110 && self.chip.answers_at(bits >> 5 & 31) {
             self.answer = Some(self.read(bits & 31).into());
-        } else if count == 32 && bits >> 23 == 0b0101 << 5 | self.chip.address() {
+        } else if count == 32 && bits >> 28 == 0b0101 && self.chip.answers_at(bits >> 23 & 31) {
             self.write(bits >> 18 & 31, bits as u16);
         }
         self.answer = self.answer.filter(|_| count < 32);
@@ -180,5 +203,21 @@ impl PhyRegisters {
     }
 }
 
+/// Takes a board's management pins for one core clock, and sets each port's MDIO line. The PHYs on
+/// the bus hear one another, and the switch's reset does not reach them.
+pub(super) fn clock_all(phys: &mut [PhyRegisters], outputs: &Outputs, inputs: &mut Inputs) {
+    let driven = |port: usize| outputs.ports[port].mdio_drive.then_some(outputs.mdio_out);
+    let mut on_bus = phys.iter().enumerate().filter(|(_, phy)| phy.is_on_bus());
+    let bus = on_bus.all(|(port, phy)| phy.level && driven(port) != Some(false));
+    for (port, phy) in phys.iter_mut().enumerate() {
+        inputs.ports[port].mdio = match phy.is_on_bus() {
+            true => phy.clock(true, outputs.mdc, Some(bus)),
+            false => phy.clock(outputs.phy_reset_n, outputs.mdc, driven(port)),
+        };
+    }
+}
+
+#[cfg(test)]
+mod bus_tests;
 #[cfg(test)]
 mod tests;

@@ -19,8 +19,13 @@ pub(crate) use transceiver::Transceiver;
 /// Makes the model of an interface for one PHY.
 type Model = fn(&Phy) -> Box<dyn Interface>;
 
-/// The models, by the `interface` of a port's type.
-const MODELS: &[(&str, Model)] = &[("mii", mii::model), ("rmii", rmii::model)];
+/// The models, by the `interface` of a port's type. RGMII has the symbols of MII, and only its pins
+/// carry them in another way.
+const MODELS: &[(&str, Model)] = &[
+    ("mii", mii::model),
+    ("rgmii", mii::model),
+    ("rmii", rmii::model),
+];
 
 /// The PHY of a port, with these latencies.
 pub(crate) fn open(port: &Port, transmit: Femtos, receive: Femtos) -> Result<Transceiver, Error> {

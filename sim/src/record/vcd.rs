@@ -90,7 +90,7 @@ fn port_signals(port_type: &PortType) -> Vec<Definition> {
         .chain(INGRESS)
         .chain(pins(|role| !role.is_clock() && !role.is_output()))
         .chain(EGRESS)
-        .chain(pins(PinRole::is_output))
+        .chain(pins(|role| !role.is_clock() && role.is_output()))
         .collect()
 }
 

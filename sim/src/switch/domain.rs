@@ -46,10 +46,17 @@ pub(super) fn domains(parts: &Parts, partners: &[Option<Oscillator>], traced: bo
             domains.len() - 1
         };
         let port_type = port.description.port_type;
+        let recovered = partner.map_or(port.clock, |clock| clock.delayed(port.receive_latency));
+        if port_type.forwards_clock() {
+            // RX_CTL is sampled as RXC falls, and TXC changes as the core clock does.
+            let receive = add(recovered);
+            domains[receive].receivers.push(number);
+            (domains[receive].falls_exactly, domains[CORE].falls_exactly) = (true, true);
+            continue;
+        }
         let [receive, transmit] = if port_type.is_synchronous() {
             [CORE; 2]
         } else if port_type.recovers_clock() {
-            let recovered = partner.map_or(port.clock, |clock| clock.delayed(port.receive_latency));
             [add(recovered), add(port.clock)]
         } else {
             [add(port.clock); 2]

@@ -7,6 +7,7 @@ mod bus;
 mod cycles;
 mod domain;
 mod parts;
+mod rgmii;
 
 use crate::built_in::{Application, DevicePins};
 use crate::clock::{Femtos, Oscillator, Timebase};
@@ -22,6 +23,7 @@ use bus::BusMaster;
 use cycles::Cycles;
 use domain::{CORE, Domain};
 pub(crate) use parts::Parts;
+use rgmii::RgmiiPins;
 use slotbar_hdl::{Image, Inputs, Outputs};
 use slotbar_plan::OutsideMac;
 
@@ -33,6 +35,7 @@ struct Port {
     phy: Transceiver,
     faults: PortInjector,
     cabled: bool,
+    rgmii: Option<RgmiiPins>,
 }
 
 pub(crate) struct Switch {
@@ -86,6 +89,7 @@ impl Switch {
                 )?,
                 faults: PortInjector::new(port.description.port_type),
                 cabled: partner.is_some(),
+                rgmii: (port.description.port_type.forwards_clock()).then(RgmiiPins::default),
             });
         }
         Ok(Self {
@@ -124,7 +128,10 @@ impl Switch {
     pub fn wire_clock(&self, port: usize) -> Oscillator {
         let mut domains = self.domains.iter();
         let domain = domains.find(|domain| domain.transmitters.contains(&port));
-        let clock = domain.unwrap_or(&self.domains[CORE]).oscillator;
+        let mut clock = domain.unwrap_or(&self.domains[CORE]).oscillator;
+        if self.ports[port].rgmii.is_some() {
+            clock = rgmii::transmit_clock(clock, self.cycles.clocks);
+        }
         clock
             .divided_to(NIBBLE)
             .shifted(self.ports[port].phy.transmit_latency)
@@ -213,6 +220,35 @@ impl Switch {
             } else {
                 self.rise(index, at);
             }
+            self.follow_rgmii(index, at);
+        }
+    }
+
+    /// After the step of a clock's edge: changes the RGMII pins that it has sampled, and samples those
+    /// whose TXC it has raised.
+    fn follow_rgmii(&mut self, index: usize, at: Femtos) {
+        let domain = &self.domains[index];
+        for &p in &domain.receivers {
+            if let Some(rgmii) = &self.ports[p].rgmii {
+                rgmii.drive(domain.high, &mut self.inputs.ports[p]);
+            }
+        }
+        if index == CORE && !domain.high {
+            for p in 0..self.ports.len() {
+                let (rgmii, pins) = (self.ports[p].rgmii.as_mut(), self.outputs.ports[p]);
+                if rgmii.is_some_and(|rgmii| rgmii.has_risen(pins)) {
+                    self.sample(p, at);
+                }
+            }
+        }
+    }
+
+    /// Has a port's PHY take its transmit pins.
+    fn sample(&mut self, p: usize, at: Femtos) {
+        let (Port { phy, faults, .. }, pins) = (&mut self.ports[p], self.outputs.ports[p]);
+        if let Some(signal) = faults.sample(phy, at, pins.tx_en.then_some(pins.txd)) {
+            let sfds = self.ports.iter().map(|port| port.phy.sfd);
+            self.probe.sent(p, at, pins, signal, sfds);
         }
     }
 
@@ -249,14 +285,10 @@ impl Switch {
 
     fn rise(&mut self, index: usize, at: Femtos) {
         self.set_clock(index, true);
-        let domain = &mut self.domains[index];
-        for &p in &domain.transmitters {
-            let (Port { phy, faults, .. }, pins) = (&mut self.ports[p], self.outputs.ports[p]);
-            if let Some(signal) = faults.sample(phy, at, pins.tx_en.then_some(pins.txd)) {
-                let sfds = self.ports.iter().map(|port| port.phy.sfd);
-                self.probe.sent(p, at, pins, signal, sfds);
-            }
+        for place in 0..self.domains[index].transmitters.len() {
+            self.sample(self.domains[index].transmitters[place], at);
         }
+        let domain = &mut self.domains[index];
         domain.oscillator.tick();
         if domain.falls_exactly {
             domain.next_event = at.midpoint(domain.oscillator.edge);
@@ -278,9 +310,14 @@ impl Switch {
         let Oscillator { edge, period, .. } = domain.oscillator;
         domain.next_event = edge;
         for &p in &domain.receivers {
-            let (Port { phy, faults, .. }, pins) = (&mut self.ports[p], &mut self.inputs.ports[p]);
-            let symbol = faults.drive(phy, edge);
-            (pins.rx_dv, pins.rx_er, pins.rxd) = (symbol.valid, symbol.error, symbol.data);
+            let (port, pins) = (&mut self.ports[p], &mut self.inputs.ports[p]);
+            let symbol = port.faults.drive(&mut port.phy, edge);
+            match &mut port.rgmii {
+                Some(rgmii) => rgmii.received = symbol,
+                None => {
+                    (pins.rx_dv, pins.rx_er, pins.rxd) = (symbol.valid, symbol.error, symbol.data)
+                }
+            }
         }
         if index == CORE {
             self.drive_reset(edge);
@@ -328,6 +365,9 @@ impl Switch {
         }
         if let Some(board) = &mut self.board {
             board.drive(&self.outputs, &mut self.inputs);
+            for (port, phy) in self.ports.iter_mut().zip(&board.phys) {
+                port.faults.data_path = phy.data_path();
+            }
         }
     }
 }

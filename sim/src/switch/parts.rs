@@ -1,6 +1,7 @@
 //! The oscillators and PHY latencies that the seed chooses for a switch. They are drawn before any
 //! switch is made, because a port that recovers its clock needs those of the far end.
 
+use super::rgmii::transmit_clock;
 use crate::clock::{CORE_PERIOD, Femtos, Oscillator, femtos, symbol_period};
 use rand::Rng;
 use slotbar_spec::{Port, Range};
@@ -24,6 +25,8 @@ impl Parts {
         let ports = ports.map(|description| {
             let clock = if description.port_type.is_synchronous() {
                 core
+            } else if description.port_type.forwards_clock() {
+                transmit_clock(core, 0)
             } else {
                 Oscillator::new(symbol_period(description.port_type), random)
             };
