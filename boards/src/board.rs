@@ -1,35 +1,20 @@
 //! A board's data file, and the checks on it.
 
+use crate::blank::BlankPort;
+use crate::catalogue::{self, BASED_ON};
 use crate::constant::ConstantPin;
 use crate::error::Error;
 use crate::family::Family;
 use crate::io_table::{IoPlace, IoTable};
+use crate::mdio_bus::MdioBus;
 use crate::pin::{Pin, Place, Use, check_balls, port_pin_name};
 use crate::pll;
-use crate::port_table::{self, Places, PortTables, check_signals};
+use crate::port_table::{self, Places, PortTable, PortTables, check_signals};
 use crate::signals::{self, MAC};
 use serde::Deserialize;
 use slotbar_spec::{MAX_PORTS, Size};
 use std::collections::BTreeMap;
 use std::path::Path;
-
-const COLORLIGHT_I5: &str = include_str!("../data/colorlight-i5.toml");
-const HX8K: &str = include_str!("../data/hx8k.toml");
-const ULX3S: &str = include_str!("../data/ulx3s.toml");
-
-/// Another chip than the file's: nextpnr's argument for it, and the memories that it holds.
-type Chip = (&'static str, Memories);
-
-/// The boards that slotbar knows: name, file, and the chip where the board is sold with several.
-const BOARDS: [(&str, &str, Option<Chip>); 7] = [
-    ("colorlight-i5", COLORLIGHT_I5, None),
-    ("hx8k", HX8K, None),
-    ("ulx3s", ULX3S, None),
-    ("ulx3s-12f", ULX3S, Some(("--12k", Memories::Small))),
-    ("ulx3s-25f", ULX3S, Some(("--25k", Memories::Large))),
-    ("ulx3s-45f", ULX3S, Some(("--45k", Memories::Large))),
-    ("ulx3s-85f", ULX3S, Some(("--85k", Memories::Large))),
-];
 
 /// The newest format that this version reads.
 const FORMAT: i64 = 1;
@@ -38,7 +23,7 @@ const FORMAT: i64 = 1;
 /// field, and would report a misspelt key as a missing one.
 const KEYS: &str = "format family chip memories loader unprotect_flash oscillator uart_rx uart_tx mdc \
                     lock_led link_leds cycle_start phy_reset_n hurry_n constants ground supply \
-                    harmful mac_clk mac leds buttons io";
+                    harmful mac_clk mac leds buttons io based_on needs_cable blank_ports mdio_bus";
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -67,12 +52,18 @@ pub struct Board {
     memories: Memories,
     /// openFPGALoader's name for the board.
     pub(crate) loader: Option<String>,
+    /// It has no JTAG cable of its own, so the user must name one.
+    #[serde(default)]
+    pub(crate) needs_cable: bool,
     /// Its flash memory is write-protected when it is new.
     pub(crate) unprotect_flash: Option<bool>,
+    pub(crate) blank_ports: Option<Vec<BlankPort>>,
     pub(crate) oscillator: Oscillator,
     uart_rx: String,
     uart_tx: String,
-    pub(crate) mdc: Place,
+    /// For the PHYs that have an MDIO line of their own.
+    pub(crate) mdc: Option<Place>,
+    pub(crate) mdio_bus: Option<MdioBus>,
     pub(crate) lock_led: Option<Place>,
     #[serde(default)]
     pub(crate) link_leds: Vec<Place>,
@@ -107,23 +98,16 @@ pub struct Board {
 impl Board {
     /// One of the boards that slotbar knows, or else the board in the file of that name.
     pub fn named(name: &str) -> Result<Self, Error> {
-        let Some(&(name, data, chip)) = BOARDS
-            .iter()
-            .find(|(known, ..)| known.eq_ignore_ascii_case(name))
-        else {
-            return Self::load(Path::new(name));
-        };
-        let mut board = Self::parse(name, data)?;
-        if let Some((argument, memories)) = chip {
-            (board.chip[0], board.memories) = (argument.into(), memories);
+        match catalogue::find(name) {
+            Some((name, data)) => Self::parse(name, data),
+            None => Self::load(Path::new(name)),
         }
-        Ok(board)
     }
 
     fn load(path: &Path) -> Result<Self, Error> {
         let name = path.display().to_string();
         let text = std::fs::read_to_string(path).map_err(|cause| {
-            let names = BOARDS.map(|(name, ..)| name).join(", ");
+            let names = catalogue::names();
             Error::Board(format!(
                 "there is no board \"{name}\", and no board file of that name can be read ({cause}); the \
                  boards are {names}"
@@ -151,7 +135,13 @@ impl Board {
                 keys.join(", ")
             )));
         }
-        let board: Self = toml::from_str(text).map_err(|cause| match cause.span() {
+        // Only the text itself gives an error its line.
+        let board: Result<Self, _> = match table.contains_key(BASED_ON) {
+            true => catalogue::with_base(table).map_err(refuse)?.try_into(),
+            false => toml::from_str(text),
+        };
+        let board = board.map_err(|cause| match cause.span() {
+            None => refuse(cause.to_string().trim().replace('\n', " ")),
             Some(span) if span.start > 0 => refuse(cause.to_string()),
             // The error is about the whole file, so quoting its first line would mislead.
             _ => refuse(cause.message().into()),
@@ -165,6 +155,8 @@ impl Board {
 
     fn check(&self) -> Result<(), String> {
         pll::cells(self.family, self.oscillator.mhz)?;
+        self.check_management()?;
+        self.check_blank_ports()?;
         for (name, constant) in &self.constants {
             constant.check(name, self.family)?;
         }
@@ -194,6 +186,7 @@ impl Board {
     /// Refuses tables that share a ball with each other or with a common pin.
     fn check_together<'a>(&self, tables: impl Iterator<Item = &'a Places>) -> Result<(), String> {
         let common = self.common_pins(self.link_leds.len()).into_iter();
+        let common = common.chain(self.mdio_bus.iter().flat_map(|bus| bus.pins(0)));
         let mut used: Vec<_> = common.map(|pin| (pin.name, pin.place)).collect();
         for (port, places) in tables.enumerate() {
             let places = places.iter();
@@ -215,7 +208,7 @@ impl Board {
             ("oscillator", bare(ball), Use::Oscillator(f64::from(*mhz))),
             ("uart_rx", bare(&self.uart_rx), Use::Input),
             ("uart_tx", bare(&self.uart_tx), Use::Output),
-            ("mdc", Some(self.mdc.clone()), Use::Output),
+            ("mdc", self.mdc.clone(), Use::Output),
             ("phy_reset_n", self.phy_reset_n.clone(), Use::Output),
             ("cycle_start", self.cycle_start.clone(), Use::Output),
             ("hurry_n", self.hurry_n.clone(), Use::Input),
@@ -229,6 +222,16 @@ impl Board {
             .map(|(port, led)| Pin::new(format!("link_led{port}"), led, Use::LinkLed(port)));
         let constants = self.constants.iter().map(|(name, it)| it.pin(name));
         singles.chain(leds).chain(constants).collect()
+    }
+
+    /// Its tables for the ports with this interface.
+    pub(crate) fn tables(&self, interface: &str) -> &[PortTable] {
+        self.ports.get(interface).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether its FPGA is an ECP5.
+    pub fn is_ecp5(&self) -> bool {
+        self.family == Family::Ecp5
     }
 
     /// The chip's package, if nextpnr's arguments name one.

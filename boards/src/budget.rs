@@ -6,12 +6,13 @@ use crate::pin::{Pin, Use};
 use crate::pinout::ports_with;
 use crate::sdf::Delays;
 use crate::timing::hundredths;
-use crate::{clocks, signals};
+use crate::{clocks, rgmii, signals};
 use serde::Serialize;
 use slotbar_hdl::Hardware;
 use slotbar_spec::{Phy, PinRole, PortType};
 
-/// What one port asks of its PHY, at the FPGA's pins and from the clock's rising edge there.
+/// What one port asks of its PHY, at the FPGA's pins and from the clock's rising edge there. On RGMII
+/// the figures are from either edge.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct PinReport {
@@ -42,11 +43,11 @@ mod ice40 {
 }
 
 /// The delay of an ECP5's input that is set for no hold time: 59 steps of about 25 ps.
-const ECP5_INPUT_DELAY_NS: f64 = 1.48;
+pub(crate) const ECP5_INPUT_DELAY_NS: f64 = 1.48;
 
 /// nextpnr's delay from a dedicated pad to a clock net. It gives the net itself no delay. The input
 /// delay compensates for both.
-const ECP5_DEDICATED_NS: f64 = 0.25;
+pub(crate) const ECP5_DEDICATED_NS: f64 = 0.25;
 
 /// From a dedicated clock pad to an I/O register's output pad, by the ECP5's data sheet: the slowest
 /// speed grade, at the fast slew rate.
@@ -79,13 +80,8 @@ impl Judge<'_> {
             ),
             Family::Ecp5 => (format!("{name}$tr_io/O"), 0.0),
         };
-        let ends = self
-            .delays
-            .ends(&start)
-            .into_iter()
-            .filter(|(end, _)| wanted(end));
-        let times = ends.map(|(_, ns)| (first_ns + ns, first_ns + ns));
-        let extremes = times.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        let span = self.delays.span(&start, wanted);
+        let extremes = span.map(|(least, most)| (first_ns + least, first_ns + most));
         extremes.ok_or_else(|| Error::Report(format!("the delays of {name} in delays.sdf")))
     }
 
@@ -97,6 +93,9 @@ impl Judge<'_> {
     }
 
     fn port(&self, port: usize) -> Result<PinReport, Error> {
+        if self.hardware.port_type(port).forwards_clock() {
+            return rgmii::judge(self.hardware, port, &self.delays);
+        }
         let [receive, transmit] = clocks::port_pins(self.hardware, port)
             .ok_or_else(|| Error::Report(format!("the clock of port {port}")))?;
         let ((earliest, latest), (_, sending)) = (self.clock(&receive)?, self.clock(&transmit)?);

@@ -32,8 +32,13 @@ pub(crate) fn required_mhz(port_type: &PortType, signal: &str) -> f64 {
     let transmits = port_type
         .clock_pins()
         .is_some_and(|[_, transmit]| transmit == signal);
-    // A start flag that is taken on the falling edge has only the clock's shortest low time.
-    let period_ns = if transmits && port_type.pipeline.start_flag == Stages::Half {
+    // What is taken on the falling edge has only the clock's shortest low time: a start flag, or
+    // RX_CTL. The TXC that the switch makes is low for exactly half its period.
+    let has_short_phase = match port_type.forwards_clock() {
+        true => !transmits,
+        false => transmits && port_type.pipeline.start_flag == Stages::Half,
+    };
+    let period_ns = if has_short_phase {
         2.0 * port_type.pin_timing.pulse_ns
     } else {
         port_type.symbol_ns() as f64

@@ -8,7 +8,7 @@ use crate::constant::Level;
 use crate::error::Error;
 use crate::family::Family;
 use crate::pin::{Pull, Use};
-use crate::top;
+use crate::{rgmii, top};
 use rust_hdl::prelude::*;
 use rust_hdl_fpga_support::toolchains::{ecp5::generate_lpf, icestorm::generate_pcf};
 use slotbar_hdl::Hardware;
@@ -75,7 +75,15 @@ impl Board {
             if self.family == Family::Ice40 {
                 continue;
             }
-            if let Use::Clock(mhz) | Use::Oscillator(mhz) = pin.used_as {
+            if let Use::DelayedClock(mhz) = pin.used_as {
+                // nextpnr does not carry a rate through the delay.
+                let net = rgmii::delayed_net(name);
+                block.add(
+                    name,
+                    Constraint::Custom(format!("FREQUENCY NET \"{net}\" {mhz} MHz")),
+                );
+            }
+            if let Use::Clock(mhz) | Use::ForwardedClock(mhz) | Use::Oscillator(mhz) = pin.used_as {
                 let timing = PeriodicTiming {
                     net: name.clone(),
                     period_nanoseconds: 1000.0 / mhz,
@@ -86,7 +94,7 @@ impl Board {
             block.add(name, Constraint::Kind(SignalType::LowVoltageCMOS_3v3));
             // The default is slow, and the data sheet gives a clock-to-output time only for fast.
             let slew = match pin.used_as {
-                Use::Transmit => " SLEWRATE=FAST",
+                Use::Transmit | Use::ForwardedClock(_) => " SLEWRATE=FAST",
                 _ => "",
             };
             block.add(

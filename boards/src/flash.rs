@@ -29,6 +29,17 @@ fn complaint(output: &str) -> Option<String> {
 /// is `permanent`; an iCE40 board is always loaded through its flash memory. What is written to flash
 /// memory is read back and compared.
 pub fn flash(board: &Board, path: &Path, permanent: bool) -> Result<(), Error> {
+    flash_with_cable(board, path, permanent, None)
+}
+
+/// The same as [`flash`], through the JTAG cable that openFPGALoader knows by this name. A board that
+/// has none of its own needs one.
+pub fn flash_with_cable(
+    board: &Board,
+    path: &Path,
+    permanent: bool,
+    cable: Option<&str>,
+) -> Result<(), Error> {
     let refuse = |cause: String| Err(Error::Board(cause));
     let file = if path.is_dir() {
         path.join(board.family.toolchain().bitstream)
@@ -61,8 +72,18 @@ pub fn flash(board: &Board, path: &Path, permanent: bool) -> Result<(), Error> {
             board.name
         ));
     };
+    if board.needs_cable && cable.is_none() {
+        return refuse(format!(
+            "{} has no JTAG cable of its own; name yours with --cable, such as ft232, cmsisdap or \
+             dirtyJtag. `{LOADER} --list-cables` shows them all",
+            board.name
+        ));
+    }
     let file = std::path::absolute(&file).map_err(slotbar_tools::Error::file(&file))?;
     let mut arguments = vec!["-b".as_ref(), loader.as_ref(), file.as_os_str()];
+    if let Some(cable) = cable {
+        arguments.extend(["-c", cable].map(OsStr::new));
+    }
     if permanent || board.family == Family::Ice40 {
         arguments.extend(["-f", "--verify"].map(OsStr::new));
         // Other boards keep their protection, which may be there for a bootloader.

@@ -83,6 +83,9 @@ impl Board {
             let (name, ball) = (&pin.name, &pin.place.ball);
             match taken.iter().find(|other| other.place.ball == *ball) {
                 None => pinout.pins.push(pin),
+                Some(other) if place.replaces_serial && other.name.starts_with("uart_") => {
+                    pinout.pins.push(pin);
+                }
                 Some(other) if place.optional => pinout.warnings.push(format!(
                     "{name} has no pin, because {} needs ball {ball}",
                     other.name

@@ -18,6 +18,9 @@ pub(crate) struct IoPlace {
     /// It is left out of a build that needs its ball for something else.
     #[serde(default)]
     pub optional: bool,
+    /// It takes its ball from `uart_rx` or `uart_tx`.
+    #[serde(default)]
+    pub replaces_serial: bool,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]

@@ -3,8 +3,10 @@
 //! A board is one data file. [`build`] wraps the switch in the board's top level, and runs yosys,
 //! nextpnr, and icepack or ecppack. It gives a bitstream only if every clock is constrained and met.
 
+mod blank;
 mod board;
 mod budget;
+mod catalogue;
 mod clocks;
 mod constant;
 mod constraints;
@@ -16,10 +18,12 @@ mod io_pinout;
 mod io_table;
 mod io_top;
 mod logic;
+mod mdio_bus;
 mod pin;
 mod pinout;
 mod pll;
 mod port_table;
+mod rgmii;
 mod sdf;
 mod signals;
 mod synthesis;
@@ -30,7 +34,7 @@ mod wiring;
 pub use board::Board;
 pub use budget::PinReport;
 pub use error::Error;
-pub use flash::flash;
+pub use flash::{flash, flash_with_cable};
 pub use flow::{Build, build, build_for_phys};
 pub use io_pinout::IoReport;
 pub use timing::ClockReport;

@@ -67,6 +67,10 @@ pub(crate) enum Use {
     Oscillator(f64),
     /// A clock that drives logic, with the rate that it must meet.
     Clock(f64),
+    /// The same, but it passes a delay first: RGMII's RXC.
+    DelayedClock(f64),
+    /// The same, but the switch makes it: RGMII's TXC.
+    ForwardedClock(f64),
     /// Data from a PHY or an external MAC, through a register in the I/O cell.
     Receive,
     /// Data to one, likewise.
@@ -74,6 +78,11 @@ pub(crate) enum Use {
     /// Data from a PHY whose clock comes late, through an iCE40's fabric. The I/O cell cannot delay
     /// its input, so the data goes through some LUTs to a register in the fabric.
     ReceiveLate,
+    /// Data from a PHY that is sampled at both edges. An I/O cell would give both a clock late, so its
+    /// two registers are in the fabric.
+    ReceiveTwice,
+    /// MDC again, for the shared bus.
+    BusMdc,
     /// The MDIO line of this port.
     Mdio(usize),
     /// The link LED of this port.
@@ -86,6 +95,16 @@ pub(crate) enum Use {
     Input,
     /// Any other output.
     Output,
+}
+
+impl Use {
+    /// The rate that it must meet, if it is a clock that drives logic.
+    pub fn clock_mhz(self) -> Option<f64> {
+        match self {
+            Use::Clock(mhz) | Use::DelayedClock(mhz) | Use::ForwardedClock(mhz) => Some(mhz),
+            _ => None,
+        }
+    }
 }
 
 pub(crate) struct Pin {

@@ -2,7 +2,8 @@
 //!
 //! Each port takes one of the board's tables for its interface: the one with its own number. If the
 //! board has too few tables for that, the ports with that interface take them in order. Where two
-//! ports then need one ball, a signal that has a spare pin moves to it.
+//! ports then need one ball, a signal that has a spare pin moves to it. RGMII ports always take their
+//! tables in order, as the gateware at first takes their PHYs in the order of their addresses.
 
 use crate::board::Board;
 use crate::clocks;
@@ -12,6 +13,7 @@ use crate::pin::{Pin, Place, Use, check_pins, port_pin_name};
 use crate::port_table::{Places, PortTable};
 use crate::signals::{self, MAC};
 use slotbar_hdl::{Feature, Hardware};
+use slotbar_spec::PinRole;
 
 /// The ports of a switch that have this interface.
 pub(crate) fn ports_with(hardware: &Hardware, interface: &str) -> Vec<usize> {
@@ -23,7 +25,7 @@ pub(crate) fn ports_with(hardware: &Hardware, interface: &str) -> Vec<usize> {
 impl Board {
     fn port_table(&self, hardware: &Hardware, port: usize) -> Result<&PortTable, Error> {
         let interface = hardware.port_type(port).interface;
-        let tables = self.ports.get(interface).map_or(&[][..], Vec::as_slice);
+        let tables = self.tables(interface);
         let ports = ports_with(hardware, interface);
         if ports.len() > tables.len() {
             return Err(Error::Board(format!(
@@ -35,7 +37,8 @@ impl Board {
                 ports.len()
             )));
         }
-        if ports.iter().all(|&port| port < tables.len()) {
+        let in_order = hardware.port_type(port).shares_mdio();
+        if !in_order && ports.iter().all(|&port| port < tables.len()) {
             Ok(&tables[port])
         } else {
             Ok(&tables[ports.partition_point(|&other| other < port)])
@@ -52,13 +55,18 @@ impl Board {
         let clock_pins = clocks::port_pins(hardware, port);
         let pins = signals::of(port_type).into_iter().filter_map(|signal| {
             let name = port_pin_name(port, &signal.name);
+            let (mhz, forwards) = (
+                clocks::required_mhz(port_type, &signal.name),
+                port_type.forwards_clock(),
+            );
             let used_as = match signal.role {
                 None => Use::Mdio(port),
+                Some(PinRole::ForwardedClock) => Use::ForwardedClock(mhz),
+                Some(PinRole::ReceiveClock) if forwards => Use::DelayedClock(mhz),
+                Some(PinRole::ReceiveValid) if forwards => Use::ReceiveTwice,
                 Some(role) if role.is_output() => Use::Transmit,
                 Some(role) if !role.is_clock() => Use::Receive,
-                Some(_) if clock_pins.as_ref()?.contains(&name) => {
-                    Use::Clock(clocks::required_mhz(port_type, &signal.name))
-                }
+                Some(_) if clock_pins.as_ref()?.contains(&name) => Use::Clock(mhz),
                 // The shared clock enters at another port's pin.
                 Some(_) => return None,
             };
@@ -77,6 +85,7 @@ impl Board {
         if clocks::core_pin(hardware).is_some() {
             pins.retain(|pin| !matches!(pin.used_as, Use::Oscillator(_)));
         }
+        pins.extend(self.bus_pins(hardware));
         let mut usual = Vec::new();
         for port in 0..hardware.phys() {
             usual.extend(self.usual_pins(hardware, port)?);
@@ -145,7 +154,10 @@ impl Board {
                 ))
             })?;
         }
-        pins.extend(self.io_pinout(hardware)?.pins);
+        let io = self.io_pinout(hardware)?.pins;
+        // Only the serial line can have lost a ball to the pin device.
+        pins.retain(|pin| io.iter().all(|other| other.place.ball != pin.place.ball));
+        pins.extend(io);
         self.check_registers(&pins)?;
         Ok(pins)
     }
@@ -185,7 +197,7 @@ fn delay_late_inputs(hardware: &Hardware, pins: &mut [Pin]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use slotbar_spec::{MII, PortType, RMII, RMII_SHARED};
+    use slotbar_spec::{MII, PortType, RGMII, RMII, RMII_SHARED};
 
     fn pins(board: &Board, types: &[&'static PortType]) -> Result<Vec<Pin>, Error> {
         board.pins(&Hardware::with_ports(types, board.size()).unwrap())
@@ -232,6 +244,40 @@ mod tests {
             ["oscillator", "p1_ref_clk", "p2_ref_clk", "p3_ref_clk"].map(|name| ball(&pins, name)),
             [None, Some("L20"), Some("G3"), None]
         );
+    }
+
+    #[test]
+    fn rgmii_ports_take_the_boards_own_phys_in_order_and_only_they_bring_the_bus() {
+        let board = Board::named("colorlight-i9").unwrap();
+        let names = ["p1_rxc", "bus_mdio", "bus_reset_n", "lock_led"];
+        let one = pins(&board, &[&RMII, &RGMII]).unwrap();
+        assert_eq!(
+            names.map(|name| ball(&one, name)),
+            ["H2", "P5", "P4", "L2"].map(Some)
+        );
+        assert_eq!(ball(&pins(&board, &[&RMII; 2]).unwrap(), "bus_mdio"), None);
+        let six = pins(&board, &[&RGMII, &RGMII, &RMII, &RMII, &RMII, &RMII]).unwrap();
+        assert_eq!(
+            ["p1_rxc", "p2_ref_clk"].map(|name| ball(&six, name)),
+            ["L19", "J20"].map(Some)
+        );
+    }
+
+    #[test]
+    fn a_pin_device_takes_the_led_and_the_button_of_a_5a_75b_from_the_serial_line() {
+        let board = Board::named("colorlight-5a-75b").unwrap();
+        let plain = Hardware::with_ports(&[&RGMII; 2], board.size()).unwrap();
+        for (hardware, expected) in [
+            (plain, [Some("T6"), Some("R7"), None, None]),
+            (
+                plain.with_pins(1, 1).unwrap(),
+                [None, None, Some("T6"), Some("R7")],
+            ),
+        ] {
+            let pins = board.pins(&hardware).unwrap();
+            let names = ["uart_tx", "uart_rx", "io_out0", "io_in0"];
+            assert_eq!(names.map(|name| ball(&pins, name)), expected);
+        }
     }
 
     #[test]

@@ -52,8 +52,21 @@ impl Delays {
         Self(edges)
     }
 
+    /// The least and the most time from `start` to the ends that `wanted` picks by their name.
+    pub fn span(&self, start: &str, wanted: impl Fn(&str) -> bool) -> Option<(f64, f64)> {
+        let ends = self.ends(start).into_iter().filter(|(end, _)| wanted(end));
+        ends.map(|(_, ns)| (ns, ns))
+            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    }
+
+    /// The delay of the wire that leads to `end`.
+    pub fn last_wire(&self, end: &str) -> Option<f64> {
+        let mut edges = self.0.values().flatten();
+        edges.find(|(to, _)| to == end).map(|&(_, ns)| ns)
+    }
+
     /// Where the signal from `start` ends, and after how long. Empty if there is no such start.
-    pub fn ends(&self, start: &str) -> Vec<(&str, f64)> {
+    fn ends(&self, start: &str) -> Vec<(&str, f64)> {
         let mut ends = Vec::new();
         let first = self.0.get(start).into_iter().flatten();
         let mut open: Vec<_> = first.map(|(to, ns)| (to.as_str(), *ns)).collect();

@@ -3,7 +3,7 @@
 
 use slotbar_spec::{PinRole, PortType};
 
-/// The PHY's management line, which every port of a board has.
+/// The PHY's management line, unless it is on the board's shared bus.
 pub(crate) const MDIO: &str = "mdio";
 
 /// The MII to an external MAC, whose signals are named from the MAC's side.
@@ -43,7 +43,7 @@ pub(crate) fn with_all_pins(port_type: &'static PortType) -> &'static PortType {
         .unwrap_or(port_type)
 }
 
-/// The signals of a board's table for such a port: the receive half, the transmit half and MDIO.
+/// The signals of a board's table for such a port: the receive half, the transmit half and any MDIO.
 pub(crate) fn of(port_type: &'static PortType) -> Vec<Signal> {
     let port_type = with_all_pins(port_type);
     let mut pins = port_type.pins.to_vec();
@@ -64,5 +64,7 @@ pub(crate) fn of(port_type: &'static PortType) -> Vec<Signal> {
         role: None,
         optional: false,
     };
-    signals.chain([mdio]).collect()
+    signals
+        .chain((!port_type.shares_mdio()).then_some(mdio))
+        .collect()
 }

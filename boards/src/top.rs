@@ -5,9 +5,10 @@ use crate::clocks::{self, CORE_MHZ};
 use crate::family::Family;
 use crate::io_top;
 use crate::logic::{self, Divider, Supervisor};
+use crate::mdio_bus::MDIO_PIN;
 use crate::pin::{Pin, Use, port_pin_name};
 use crate::pll::{self, ICE40_PLL_MHZ};
-use crate::signals;
+use crate::{rgmii, signals};
 use slotbar_hdl::{Feature, Hardware};
 
 pub(crate) const MODULE: &str = "slotbar_board";
@@ -21,6 +22,7 @@ fn inner_net(board: &Board, pin: &Pin) -> String {
         Use::Clock(_) if board.family == Family::Ice40 && pin.place.clock_pad => {
             format!("{}$global", pin.name)
         }
+        Use::DelayedClock(_) => rgmii::delayed_net(&pin.name),
         Use::ReceiveLate => format!("{}_late{DELAY_LUTS}", pin.name),
         _ => pin.name.clone(),
     }
@@ -41,7 +43,7 @@ pub(crate) fn clocks(
         }
     }
     for pin in pins {
-        if let Use::Clock(mhz) = pin.used_as {
+        if let Some(mhz) = pin.used_as.clock_mhz() {
             clocks.push((pin.name.clone(), inner_net(board, pin), mhz));
         }
     }
@@ -80,8 +82,12 @@ fn port_connections(hardware: &Hardware, net: Nets) -> String {
     let mut text = String::new();
     for (port, port_type) in hardware.port_types().iter().enumerate() {
         let p = port_pin_name(port, "");
+        let mdio = match port_type.shares_mdio() {
+            true => MDIO_PIN.into(),
+            false => port_pin_name(port, signals::MDIO),
+        };
         text += &format!(
-            ",\n        .{p}mdio({p}mdio), .{p}mdio_drive(drive[{port}]), .{p}link(link[{port}])"
+            ",\n        .{p}mdio({mdio}), .{p}mdio_drive(drive[{port}]), .{p}link(link[{port}])"
         );
         let mut buses = String::new();
         for pin in port_type.pins {
@@ -114,6 +120,8 @@ fn pin_cells(board: &Board, pin: &Pin) -> String {
                 n - 1
             )
         }),
+        Use::DelayedClock(_) => rgmii::delay_cell(name),
+        Use::BusMdc => format!("    assign {name} = mdc;\n"),
         Use::Mdio(port) => format!("    assign {name} = drive[{port}] ? mdio_out : 1'bz;\n"),
         Use::LinkLed(port) => format!("    assign {name} = {not}link[{port}];\n"),
         Use::LockLed => format!("    assign {name} = {not}(blink | in_time);\n"),
@@ -128,6 +136,7 @@ pub(crate) fn verilog(board: &Board, hardware: &Hardware, pins: &[Pin]) -> Strin
     let declarations = pins.iter().map(|pin| {
         let direction = match pin.used_as {
             Use::Transmit | Use::Output | Use::LinkLed(_) | Use::LockLed => "output",
+            Use::ForwardedClock(_) | Use::BusMdc => "output",
             Use::Constant(level) if level.driven().is_some() => "output",
             Use::Io(signal, _) if !signal.is_input() => "output",
             Use::Mdio(_) => "inout ",
@@ -154,19 +163,22 @@ pub(crate) fn verilog(board: &Board, hardware: &Hardware, pins: &[Pin]) -> Strin
 module {MODULE} (
 {declarations}
 );
-    wire locked, reset, blink, hurry, in_time, mdio_out;
+    wire locked, reset, blink, hurry, in_time, mdio_out{mdc};
     wire [7:0] drive, link;
 {pin_cells}{io_cells}{clock_cells}    slotbar_supervisor supervisor (
         .clock({clock}), .locked(locked), .hurry_n({hurry_n}), .reset(reset), .blink(blink), .hurry(hurry)
     );
     slotbar switch_0 (
-        .clk({clock}), .rst(reset), .uart_rx(uart_rx), .uart_tx(uart_tx), .cycle_start({cycle_start}),
+        .clk({clock}), .rst(reset), .uart_rx({uart_rx}), .uart_tx({uart_tx}), .cycle_start({cycle_start}),
         .locked(in_time), .hurry({hurry}), .mdc(mdc), .mdio_out(mdio_out), .phy_reset_n({phy_reset}){macs}{io}{ports}
     );
 endmodule
 {supervisor}{divider}",
         declarations = declarations.collect::<Vec<_>>().join(",\n"),
         pin_cells = pins.iter().map(|pin| pin_cells(board, pin)).collect::<String>(),
+        mdc = net("mdc").map_or(", mdc", |_| ""),
+        uart_rx = net("uart_rx").unwrap_or("1'b1".into()),
+        uart_tx = net("uart_tx").unwrap_or_default(),
         cycle_start = net("cycle_start").unwrap_or_default(),
         phy_reset = net("phy_reset_n").unwrap_or_default(),
         hurry_n = net("hurry_n").unwrap_or("1'b1".into()),

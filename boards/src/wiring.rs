@@ -15,12 +15,17 @@ const POWER: &str = "**Never power the modules while the board is off.** Their c
     modules off before you unplug the board. The modules take 3.3 V only. If they have a supply of their \
     own, join its ground to the board's, and leave it apart from the board's 3.3 V pins.";
 
+const ON_BOARD: &str = "The RGMII PHYs are on the board, so none of their signals is to be wired.";
+
 const IO: &str = "The pin device, with bit 0 as the lowest of the first byte. An input bit that is not listed \
-    reads 0, and such an output bit goes nowhere. These pins take 3.3 V only. Until the FPGA is configured, \
+    reads 0, and such an output bit goes nowhere. These pins take 3.3 V only, unless they are marked above. Until the FPGA is configured, \
     an iCE40 pulls them up weakly and an ECP5 down, so hold what an output controls off with a resistor.";
 
 fn describe(place: &Place) -> String {
-    format!("{} ({})", place.header, place.ball)
+    match place.header.as_str() {
+        "" => format!("({})", place.ball),
+        header => format!("{header} ({})", place.ball),
+    }
 }
 
 fn head(ports: &[usize]) -> String {
@@ -97,7 +102,8 @@ impl Board {
                     }
                 });
             }
-            for (title, rail) in [("ground", &self.ground), ("3.3 V", &self.supply)] {
+            let rails = [("ground", &self.ground), ("3.3 V", &self.supply)];
+            for (title, rail) in rails.into_iter().filter(|_| !port_type.shares_mdio()) {
                 table += &row(title, &ports, |port| {
                     let own = pins.iter().filter(|pin| pin.port == Some(port));
                     nearest(rail, own.map(|pin| &pin.place))
@@ -144,7 +150,7 @@ impl Board {
     pub fn other_wiring(&self) -> String {
         let mut table = "| pin | what it is |\n|---|---|\n".to_owned();
         for (place, what) in [
-            (Some(&self.mdc), "MDC, for all PHYs"),
+            (self.mdc.as_ref(), "MDC, for all modules"),
             (
                 self.phy_reset_n.as_ref(),
                 "reset for the PHYs that have a pin for it, active low",
@@ -177,10 +183,18 @@ impl Board {
 
     /// All the tables for this switch, as the page that goes beside its bitstream.
     pub(crate) fn wiring_page(&self, hardware: &Hardware) -> Result<String, Error> {
+        let notes = [(POWER, false), (ON_BOARD, true)].map(|(note, on_board)| {
+            let mut ports = hardware.port_types().iter();
+            match ports.any(|port| port.shares_mdio() == on_board) {
+                true => format!("{note}\n\n"),
+                false => String::new(),
+            }
+        });
         let mut page = format!(
-            "# Wiring for {}\n\n{POWER}\n\nEach cell gives a header pin and its FPGA ball. Signals are \
+            "# Wiring for {}\n\n{}Each cell gives a header pin and its FPGA ball. Signals are \
              named from the PHY's data sheet.\n\n{}\n{}",
             self.name,
+            notes.concat(),
             self.wiring(hardware)?,
             self.other_wiring()
         );

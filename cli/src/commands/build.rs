@@ -11,7 +11,7 @@ use std::path::PathBuf;
 pub struct Arguments {
     #[command(flatten)]
     input: SwitchSource,
-    /// colorlight-i5, hx8k, ulx3s, ulx3s-12f, -25f, -45f or -85f, or the path of a board file
+    /// colorlight-5a-75b, -5a-75e, -i5 or -i9, hx8k, ulx3s, ulx3s-12f, -25f, -45f or -85f, or the path of a board file
     #[arg(long)]
     board: String,
     /// The folder for the bitstream and the tools' logs
