@@ -1,5 +1,5 @@
--- Wireshark dissectors for slotbar's polls and process data frames, which share one EtherType. Copy this
--- file into Wireshark's personal plugins folder, or give it to tshark with -X lua_script:slotbar-poll.lua.
+-- Wireshark dissectors for slotbar's polls, process data and management frames, which share one EtherType.
+-- Copy this file into Wireshark's personal plugins folder, or give it to tshark with -X lua_script:slotbar-poll.lua.
 
 local ETHERTYPE = 0x88B6
 local VERSION = 1
@@ -77,9 +77,27 @@ function process.dissector(bytes, packet, tree)
     return bytes:len()
 end
 
+local KINDS = { [0] = "Read request", "Write request", "Reply", "Notice of a commit" }
+local management = Proto("slotbar_management", "slotbar management")
+local kind_field = ProtoField.uint16("slotbar_management.kind", "Kind", base.DEC, KINDS, 0xC000)
+local tag = ProtoField.bytes("slotbar_management.tag", "Tag")
+local token = ProtoField.bytes("slotbar_management.token", "Token")
+management.fields = { kind_field, tag, token }
+
+function management.dissector(bytes, packet, tree)
+    local fields = tree:add(management, bytes())
+    fields:add(kind_field, bytes(2, 2))
+    fields:add(tag, bytes(4, 4))
+    if bytes:len() >= 12 then
+        fields:add(token, bytes(8, 4))
+    end
+    packet.cols.info = string.format("%s, tag %s", KINDS[bytes(2, 1):bitfield(0, 2)], tostring(bytes(4, 4)))
+    return bytes:len()
+end
+
 -- An EtherType has one dissector, so this one chooses by the letter that follows it.
 local slotbar = Proto("slotbar", "slotbar")
-local kinds = { [string.byte("P")] = poll, [string.byte("D")] = process }
+local kinds = { [string.byte("P")] = poll, [string.byte("D")] = process, [string.byte("M")] = management }
 
 function slotbar.dissector(bytes, packet, tree)
     -- 0x88B6 is a Local Experimental EtherType that anyone may use, so other protocols' frames are left alone.

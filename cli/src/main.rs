@@ -1,6 +1,7 @@
 //! The `slotbar` command: arguments and presentation only.
 
 mod commands;
+mod deviations;
 mod failure;
 mod page;
 mod print;
@@ -35,9 +36,11 @@ enum Command {
     Build(commands::build::Arguments),
     /// Load a bitstream into a board, through openFPGALoader
     Flash(commands::flash::Arguments),
+    /// Find the boards on a network interface, measure their cables, and write a network file
+    Scan(commands::scan::Arguments),
     /// Change the tables of running boards
     Load(commands::load::Arguments),
-    /// Show a board's links, lock, counters and addresses
+    /// Show boards' links, lock and counters, and compare their cabling with a network file
     Status(commands::status::Arguments),
     /// Set and watch process data, as a device on a network interface
     Io(commands::io::Arguments),
@@ -56,6 +59,7 @@ fn main() -> ExitCode {
         Command::Verilog(arguments) => commands::verilog::run(&arguments),
         Command::Build(arguments) => commands::build::run(&arguments),
         Command::Flash(arguments) => commands::flash::run(&arguments),
+        Command::Scan(arguments) => commands::scan::run(&arguments),
         Command::Load(arguments) => commands::load::run(&arguments),
         Command::Status(arguments) => commands::status::run(&arguments),
         Command::Io(arguments) => commands::io::run(&arguments),

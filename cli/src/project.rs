@@ -2,9 +2,11 @@
 
 use crate::failure::{Failure, Status};
 use crate::print;
-use slotbar_config::Fit;
+use slotbar_boards::Board;
+use slotbar_config::{Chip, Fit};
 use slotbar_hdl::{Hardware, Image, Size};
-use slotbar_host::Connection;
+use slotbar_host::plant::Survey;
+use slotbar_host::{Connection, Interface};
 use slotbar_plan::{Earlier, Method, Network, Options, Plan, Slotbar, SwitchPlan, TrafficSource};
 use slotbar_spec::Phy;
 use std::collections::HashSet;
@@ -213,6 +215,38 @@ impl Project {
         Ok((hardware, image))
     }
 
+    /// The same for a board.
+    pub fn board_gateware(
+        &self,
+        name: Option<&str>,
+        board: &Board,
+    ) -> Result<(Hardware, Image), Failure> {
+        let (hardware, image) =
+            chip(board).configure(&self.network, &self.plan, self.switch(name)?)?;
+        print::warnings(image.warnings());
+        Ok((hardware, image))
+    }
+
+    /// Looks for the file's boards from an interface of its manager.
+    pub fn survey(&self, interface: &Interface) -> Result<Survey, Failure> {
+        Ok(Survey::take(interface, &self.network)?)
+    }
+
+    /// Opens the interface by which this computer is the file's manager.
+    pub fn interface(&self, name: &str) -> Result<Interface, Failure> {
+        if self.network.manager.is_none() {
+            return Err(Failure::new(
+                Status::BadInput,
+                format!(
+                    "{} names no manager, so its switches take no management frames; name this computer's device at \
+                     its top, as in manager = \"plc\"",
+                    self.path.display()
+                ),
+            ));
+        }
+        Ok(Interface::open(name)?)
+    }
+
     /// What to load into that switch's board. A board with other ports is refused.
     pub fn image_to_load(
         &self,
@@ -232,6 +266,11 @@ impl Project {
         print::warnings(image.warnings());
         Ok(image)
     }
+}
+
+/// What a board's FPGA has room for.
+pub fn chip(board: &Board) -> Chip {
+    Chip::new(board.size(), board.is_ecp5())
 }
 
 /// Refuses an output that is one of `inputs`.

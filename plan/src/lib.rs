@@ -28,6 +28,8 @@ mod timeouts;
 pub use checker::check;
 pub use error::{PlanError, Verdict};
 pub use file::FileError;
+#[doc(hidden)]
+pub use file::cable_delay;
 pub use ids::{End, NodeId};
 pub use limits::{MAX_HOPS, MAX_NODES, MAX_SIMULATED_TIME, MAX_STREAMS};
 pub use network::{

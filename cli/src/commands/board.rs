@@ -1,15 +1,20 @@
 //! `slotbar board`
 
+use crate::deviations::Deviations;
 use crate::failure::{Failure, Status};
 use crate::print;
 use crate::project::{Project, SwitchSource};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use slotbar_boards::Board;
-use slotbar_plan::{End, Nanos, NodeId};
+use slotbar_plan::{End, Nanos, Network, NodeId};
 use slotbar_sim::Options;
-use slotbar_sim::board::{BoardOptions, Fitting, PinOutputs};
+use slotbar_sim::board::{BlankBoards, BoardOptions, Fitting, PinOutputs};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// How often blank boards are looked at, to see whether their time is over.
+const LOOK: Duration = Duration::from_millis(50);
 
 #[derive(clap::Args)]
 #[command(mut_arg("switch", |switch| switch.help("Which switch --absent, --slower and --forced are about, where there are several")))]
@@ -19,6 +24,9 @@ pub struct Arguments {
     /// The board whose memory sizes to take
     #[arg(long, default_value = "colorlight-i5")]
     board: String,
+    /// Run blank boards, cabled as the file says, for `scan` and `load` to find. Only TAP interfaces send
+    #[arg(long, conflicts_with = "json")]
+    blank: bool,
     /// Put a device's cable on a new TAP interface
     #[arg(long, value_name = "DEVICE=INTERFACE")]
     tap: Vec<String>,
@@ -40,11 +48,14 @@ pub struct Arguments {
     /// Print the closing report as one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    deviations: Deviations,
 }
 
 fn board_options(arguments: &Arguments, project: &Project) -> Result<BoardOptions, Failure> {
     let (network, mut boards) = (&project.network, BoardOptions::default());
-    boards.size = Some(Board::named(&arguments.board)?.size());
+    let board = Board::named(&arguments.board)?;
+    (boards.size, boards.is_ecp5) = (Some(board.size()), Some(board.is_ecp5()));
     for (ports, fitting) in [
         (&arguments.absent, Fitting::Absent),
         (&arguments.slower, Fitting::Slower),
@@ -83,14 +94,14 @@ fn board_options(arguments: &Arguments, project: &Project) -> Result<BoardOption
 }
 
 /// Prints what happens while the boards run. Standard output is kept for the report if that is JSON.
-fn tell(arguments: &Arguments, lines: &[String]) {
-    if arguments.json || print::text(lines).is_err() {
+fn tell(json: bool, lines: &[String]) {
+    if json || print::text(lines).is_err() {
         print::note(lines.join("\n"));
     }
 }
 
-fn outputs_line(project: &Project, outputs: &PinOutputs) -> String {
-    let name = &project.network.node(outputs.switch).name;
+fn outputs_line(network: &Network, outputs: &PinOutputs) -> String {
+    let name = &network.node(outputs.switch).name;
     let bytes: String = outputs.bytes.iter().map(|it| format!("{it:02x}")).collect();
     let state = if outputs.is_valid { "" } else { " (safe)" };
     format!("{name} outputs {bytes}{state}")
@@ -101,8 +112,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let boards = board_options(arguments, &project)?;
     let mut options = Options::default();
     (options.time, options.seed) = (arguments.time, arguments.seed);
+    options.deviations = arguments.deviations.of(&project.network)?;
     let stop = Arc::new(AtomicBool::new(false));
-    let ready = |terminals: Vec<String>| {
+    let ready = |terminals: &[String], state: &str| {
         // Until now a signal has simply ended the program. From here on it brings the report.
         for signal in [SIGINT, SIGTERM] {
             let _ = signal_hook::flag::register(signal, Arc::clone(&stop));
@@ -110,18 +122,33 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         let lines = project.plan.switches.iter().zip(terminals);
         let lines: Vec<_> = lines
             .map(|(switch, path)| format!("virtual board {} is at {path}", switch.name))
-            .chain(["all boards have lock".into()])
+            .chain([state.into()])
             .collect();
-        tell(arguments, &lines);
+        tell(arguments.json, &lines);
     };
+    if arguments.blank {
+        let network = project.network.clone();
+        let changed = move |outputs: &PinOutputs| tell(false, &[outputs_line(&network, outputs)]);
+        let running = BlankBoards::start(&project.network, &options, &boards, changed)?;
+        ready(
+            running.terminals(),
+            "all boards are blank, and have their links",
+        );
+        while !stop.load(Ordering::Relaxed)
+            && arguments.time.is_none_or(|time| running.now() < time)
+        {
+            std::thread::sleep(LOOK);
+        }
+        return Ok(());
+    }
     let report = slotbar_sim::serve_watching(
         &project.network,
         &project.plan,
         &options,
         &boards,
         &stop,
-        ready,
-        &mut |outputs| tell(arguments, &[outputs_line(&project, outputs)]),
+        |terminals| ready(&terminals, "all boards have lock"),
+        &mut |outputs| tell(arguments.json, &[outputs_line(&project.network, outputs)]),
     )?;
     super::sim::conclude(&report, arguments.json)
 }

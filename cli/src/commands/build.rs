@@ -2,22 +2,31 @@
 
 use crate::failure::{Failure, Status};
 use crate::print;
-use crate::project::{Project, SwitchSource};
+use crate::project::{Project, Source, chip};
 use slotbar_boards::{Board, Build, IoReport, build_for_phys};
-use slotbar_hdl::{Image, Schedule};
+use slotbar_hdl::{Feature, Hardware, Image, Schedule};
+use slotbar_spec::Phy;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
+#[command(mut_arg("net", |net| net.required(false).required_unless_present("blank")))]
 pub struct Arguments {
     #[command(flatten)]
-    input: SwitchSource,
+    source: Option<Source>,
+    /// Which switch, where there are several
+    #[arg(long, value_name = "NAME")]
+    switch: Option<String>,
+    /// Build one bitstream for every board of this kind, with no network file. `load` gives each its table
+    #[arg(long, conflicts_with_all = ["Source", "switch"])]
+    blank: bool,
     /// colorlight-5a-75b, -5a-75e, -i5 or -i9, hx8k, ulx3s, ulx3s-12f, -25f, -45f or -85f, or the path of a board file
     #[arg(long)]
     board: String,
     /// The folder for the bitstream and the tools' logs
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// Build the latency tester: a switch on ports 0 and 1, and the tester on ports 2 and 3
+    /// Build the latency tester: a switch on ports 0 and 1, and the tester on ports 2 and 3. With --blank, or
+    /// on a board with two ports, the tester runs alone
     #[arg(long)]
     tester: bool,
     /// Print one JSON object
@@ -25,11 +34,42 @@ pub struct Arguments {
     json: bool,
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let board = Board::named(&arguments.board)?;
-    let project = Project::open(&arguments.input.source)?;
-    let (mut hardware, mut image) = project.gateware(arguments.input.name(), board.size())?;
+/// What to build, and the PHY at each of its ports.
+type Design = (Hardware, Image, Vec<Phy>);
+
+/// The tester that runs alone on the first two ports of `hardware`.
+fn lone_tester(board: &Board, hardware: Hardware) -> Result<Hardware, Failure> {
+    let cause = "a tester that runs alone keeps its results in more memory than an iCE40 has; build it from a \
+                 network file, beside a switch";
+    board
+        .is_ecp5()
+        .then(|| hardware.lone_tester())
+        .ok_or(Failure::new(Status::BadInput, cause))
+}
+
+fn blank(arguments: &Arguments, board: &Board) -> Result<Design, Failure> {
+    let ports = board.blank_ports();
+    let types: Vec<_> = ports.iter().map(|port| port.port_type).collect();
+    let mut hardware = chip(board).blank(&types)?;
     if arguments.tester {
+        hardware = lone_tester(board, hardware)?;
+    }
+    if !hardware.has(Feature::Management) {
+        print::note(
+            "note: this chip has no room for management over Ethernet, so load it over its serial port",
+        );
+    }
+    let phys = ports.iter().take(hardware.phys()).map(|port| port.phy);
+    Ok((hardware, Image::blank(&hardware), phys.collect()))
+}
+
+fn planned(arguments: &Arguments, source: &Source, board: &Board) -> Result<Design, Failure> {
+    let (project, name) = (Project::open(source)?, arguments.switch.as_deref());
+    let (mut hardware, mut image) = project.board_gateware(name, board)?;
+    if arguments.tester && board.most_ports() < hardware.tester().phys() {
+        hardware = lone_tester(board, hardware)?;
+        image = Image::blank(&hardware);
+    } else if arguments.tester {
         if hardware.has_end_station() {
             print::note("note: the tester's switch has no built-in device, and holds no frames");
         }
@@ -38,7 +78,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         let empty = Image::new(&hardware, &Schedule::new(project.plan.cycle.0 as u64));
         image = empty.map_err(|cause| Failure::new(Status::Fails, cause))?;
     }
-    let phys = project.phys(arguments.input.name(), &hardware)?;
+    Ok((hardware, image, project.phys(name, &hardware)?))
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let board = Board::named(&arguments.board)?;
+    let (hardware, image, phys) = match &arguments.source {
+        Some(source) => planned(arguments, source, &board)?,
+        None => blank(arguments, &board)?,
+    };
     let (folder, mut progress) = (&arguments.output, |step: &str| print::note(step));
     let build = build_for_phys(&board, &hardware, &image, &phys, folder, &mut progress)?;
     print::warnings(&build.warnings);

@@ -9,6 +9,7 @@ pub mod init;
 pub mod io;
 pub mod load;
 pub mod plan;
+pub mod scan;
 pub mod sim;
 pub mod status;
 pub mod verilog;

@@ -40,6 +40,7 @@ fn process_data_and_polls_are_told_apart_and_fields_follow_the_preference() {
         with(b"P\x01\0\x09"),
         with(b"D\x02\0\x01"),
         setpoints[..17].to_vec(),
+        with(b"M\x01\x84\0abcd"),
     ];
     let file = std::fs::File::create(folder.path("frames.pcap")).unwrap();
     let mut writer = PcapWriter::new(file).unwrap();
@@ -59,6 +60,8 @@ fn process_data_and_polls_are_told_apart_and_fields_follow_the_preference() {
             "3\t0\t\t"
         ]
     );
+    let management = ["slotbar_management.kind", "slotbar_management.tag"];
+    assert_eq!(shown("slotbar_management", &management), ["2\t61626364"]);
     let others = "slotbar_poll.stream == 9 || slotbar_data.too_short || _ws.lua.error";
     assert_eq!(shown(others, &["frame.number"]), ["3", "4"]);
     let data = "slotbar_data.data[16:2] == 01:ff && !slotbar_data.field && !slotbar_poll";

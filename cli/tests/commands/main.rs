@@ -5,6 +5,7 @@ mod bench;
 mod bitstream;
 mod board;
 mod bridging;
+mod commissioning;
 mod device_time;
 mod dissector;
 mod drives;

@@ -4,6 +4,7 @@ use crate::connection::Connection;
 use crate::error::Error;
 use crate::ethernet::Interface;
 use crate::parallel;
+use crate::status::Status;
 use serde::Serialize;
 use slotbar_config::addresses;
 use slotbar_hdl::{PortType, Register};
@@ -30,6 +31,25 @@ impl Finding {
             ends,
             message,
         }
+    }
+
+    /// The devices that the file cables to `switch`, but whose addresses it has learnt at another port.
+    pub fn of_devices(network: &Network, switch: NodeId, status: &Status) -> Vec<Self> {
+        let misplaced = network.ends(switch).filter_map(|near| {
+            let mac = network.device(network.partner(near)?.node)?.mac.to_string();
+            let learnt = status
+                .stations
+                .iter()
+                .find(|it| it.mac == mac && it.port != near.port)?;
+            let message = format!(
+                "{} is not where it should be: frames from {mac} come in at port {} of {}",
+                cable(network, near),
+                learnt.port,
+                network.node(switch).name
+            );
+            Some(Self::new("swapped_cable", network, near, message))
+        });
+        misplaced.collect()
     }
 }
 

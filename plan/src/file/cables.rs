@@ -178,8 +178,7 @@ fn second_cable(end: End, written: &Value, network: &Network) -> Refusal {
 }
 
 fn measured_delay(table: &Table, half_duplex: bool) -> Result<Option<Nanos>, Refusal> {
-    let longest = Nanos((longest_metres(half_duplex) * NS_PER_METRE) as i64);
-    let delay = table.timeout("delay", longest)?;
+    let delay = table.timeout("delay", delay_of(longest_metres(half_duplex)))?;
     if delay.is_some() {
         table.forbid(
             "length",
@@ -206,7 +205,19 @@ fn delay(table: &Table, half_duplex: bool) -> Result<Nanos, Refusal> {
             return Err(written.refuse(cause, format!("its limit is {longest} m")));
         }
     }
-    Ok(Nanos((metres * NS_PER_METRE).round() as i64))
+    Ok(delay_of(metres))
+}
+
+fn delay_of(metres: f64) -> Nanos {
+    Nanos((metres * NS_PER_METRE).round() as i64)
+}
+
+/// How long a bit takes along a cable whose length is written as in a network file.
+pub fn cable_delay(length: &str) -> Result<Nanos, String> {
+    match super::table::metres(length)? {
+        metres if metres <= LONGEST_METRES => Ok(delay_of(metres)),
+        _ => Err(format!("a cable's limit is {LONGEST_METRES} m")),
+    }
 }
 
 /// What to try instead of a port of `node`.

@@ -27,6 +27,7 @@ mod text;
 mod traffic;
 mod trunks;
 
+pub use cables::cable_delay;
 pub use refusal::FileError;
 pub(crate) use refusal::Refusal;
 

@@ -26,6 +26,17 @@ pub(super) fn suggest<'a>(
     }
 }
 
+/// A length with its unit.
+pub(super) fn metres(text: &str) -> Result<f64, String> {
+    let (number, unit) = quantity(text)?;
+    match unit.as_str() {
+        "cm" => Ok(number / 100.0),
+        "m" => Ok(number),
+        "km" => Ok(number * 1000.0),
+        _ => Err(format!("\"{text}\" needs one of the units cm, m and km")),
+    }
+}
+
 /// The keys that belong above the first table.
 pub(super) const TOP_LEVEL_SETTINGS: [&str; 9] = [
     "cycle",
@@ -229,13 +240,7 @@ impl<'a> Value<'a> {
     pub fn metres(&self) -> Result<f64, Refusal> {
         let example = "\"10m\"";
         let text = self.text(example)?;
-        let metres = quantity(text).and_then(|(number, unit)| match unit.as_str() {
-            "cm" => Ok(number / 100.0),
-            "m" => Ok(number),
-            "km" => Ok(number * 1000.0),
-            _ => Err(format!("\"{text}\" needs one of the units cm, m and km")),
-        });
-        metres.map_err(|cause| self.example(cause, example))
+        metres(text).map_err(|cause| self.example(cause, example))
     }
 
     /// Never all zeros, which in a window stand for any destination.

@@ -14,6 +14,7 @@ mod green;
 mod guard_band;
 mod load;
 mod macs;
+mod management;
 mod mixed;
 mod neighbours;
 mod outages;

@@ -1,15 +1,16 @@
 //! `slotbar bench`
 
+mod lone;
 mod output;
 
 use crate::failure::{Failure, Status};
 use crate::print;
-use crate::project::{Project, SwitchSource};
+use crate::project::{Project, Source};
 use crate::serial;
 use output::Outcome;
 use slotbar_boards::Board;
 use slotbar_host::bench::{self, Cabling, Colour, LARGEST_BYTES, Results, Subject, Sweep};
-use slotbar_host::{Connection, Error};
+use slotbar_host::{Connection, Error, Interface};
 use slotbar_plan::Slotbar;
 use slotbar_sim::board::VirtualBench;
 use slotbar_spec::frame::MIN_FRAME_BYTES;
@@ -18,17 +19,27 @@ use slotbar_tools::OutputFile;
 use std::io::Write;
 use std::path::PathBuf;
 
+/// The ports of a board whose tester stands beside a switch.
+const PORTS_BESIDE_A_SWITCH: usize = 4;
+
 #[derive(clap::Args)]
+#[command(mut_arg("net", |net| net.required(false).help("The network file that the boards were built from. A tester that runs alone needs none")))]
 pub struct Arguments {
     #[command(flatten)]
-    input: SwitchSource,
+    source: Option<Source>,
+    /// Which switch, where there are several
+    #[arg(long, value_name = "NAME", requires = "net")]
+    switch: Option<String>,
+    /// The network interface that is cabled to a tester that runs alone
+    #[arg(long, value_name = "IF", conflicts_with_all = ["port", "simulated"])]
+    interface: Option<String>,
     /// The serial port of the board that has the tester. Default: SLOTBAR_PORT, or else that of the one board on USB
     #[arg(long, conflicts_with = "simulated")]
     port: Option<String>,
     /// Use virtual boards, with the ports and PHYs of that switch
     #[arg(long = "virtual")]
     simulated: bool,
-    /// With --virtual: the board whose memory sizes to take
+    /// With --virtual: the board whose memory sizes to take. One with two ports gives its ports too
     #[arg(
         long,
         default_value = "colorlight-i5",
@@ -36,7 +47,7 @@ pub struct Arguments {
         requires = "simulated"
     )]
     board: String,
-    /// Measure a second slotbar board, which afterwards gets the plan of NET. With --virtual, PORT is left out
+    /// Measure a second slotbar board, which afterwards gets the plan of NET. With --virtual or --interface, PORT is left out
     #[arg(long, value_name = "PORT", num_args = 0..=1, default_missing_value = "")]
     second_board: Option<String>,
     /// Measure any other switch, with best-effort frames only
@@ -77,7 +88,10 @@ fn sweep(arguments: &Arguments) -> Result<Sweep, Failure> {
     {
         return refuse(format!("a load is from 0 to 1, not {load}"));
     }
-    if !arguments.simulated && arguments.second_board.as_deref() == Some("") {
+    if !arguments.simulated
+        && arguments.interface.is_none()
+        && arguments.second_board.as_deref() == Some("")
+    {
         return refuse("--second-board needs that board's serial port".into());
     }
     Ok(Sweep {
@@ -88,7 +102,7 @@ fn sweep(arguments: &Arguments) -> Result<Sweep, Failure> {
 }
 
 fn ask_for(cabling: Cabling) -> Result<(), Error> {
-    print::note(match cabling {
+    ask(match cabling {
         Cabling::Calibration => "Cable the tester's port 2 to its port 3, then press Enter.",
         Cabling::Own => {
             "With two cables like that one, cable port 2 to port 0 and port 1 to port 3, then press Enter."
@@ -100,7 +114,12 @@ fn ask_for(cabling: Cabling) -> Result<(), Error> {
         Cabling::Other => {
             "With two cables like that one, cable ports 2 and 3 to the switch, then press Enter."
         }
-    });
+    })
+}
+
+/// Asks for a change of the cables, and waits for it.
+fn ask(request: &str) -> Result<(), Error> {
+    print::note(request);
     match std::io::stdin().read_line(&mut String::new()) {
         Ok(1..) => Ok(()),
         _ => Err(Error::Bench(
@@ -112,7 +131,7 @@ fn ask_for(cabling: Cabling) -> Result<(), Error> {
 /// The ports of the switch that the boards were built from. With real boards the network file need
 /// not say which switch that is, and then no port is known.
 fn switch_ports(arguments: &Arguments, project: &Project) -> Result<Vec<Port>, Failure> {
-    let name = arguments.input.name();
+    let name = arguments.switch.as_deref();
     if name.is_none() && project.plan.switches.len() != 1 {
         let differs = |(_, slotbar): (_, &Slotbar)| {
             (1..MAX_PORTS).any(|n| slotbar.port(n) != slotbar.port(0))
@@ -127,18 +146,18 @@ fn switch_ports(arguments: &Arguments, project: &Project) -> Result<Vec<Port>, F
     Ok((0..ports).map(|port| slotbar.port(port)).collect())
 }
 
-/// The procedure, over these serial ports. A second board is measured if there is one.
+/// The procedure for a tester beside a switch. The board on `second_port` is measured, if there is one.
 fn measure(
     arguments: &Arguments,
     project: &Project,
-    ports: &[String],
+    mut tester: Connection,
+    second_port: Option<&String>,
     recable: &mut dyn FnMut(Cabling) -> Result<(), Error>,
 ) -> Result<Results, Failure> {
-    let mut tester = Connection::open(&ports[0])?;
     let mut second = None;
-    if let Some(port) = ports.get(1).filter(|_| !arguments.other_switch) {
+    if let Some(port) = second_port.filter(|_| !arguments.other_switch) {
         let mut board = Connection::open(port)?;
-        let image = project.image_to_load(arguments.input.name(), &mut board)?;
+        let image = project.image_to_load(arguments.switch.as_deref(), &mut board)?;
         second = Some((board, image));
     }
     let subject = match &mut second {
@@ -163,7 +182,7 @@ fn measure(
 
 fn measure_virtual(arguments: &Arguments, project: &Project) -> Result<Outcome, Failure> {
     let (hardware, _) = project.gateware(
-        arguments.input.name(),
+        arguments.switch.as_deref(),
         Board::named(&arguments.board)?.size(),
     )?;
     let mut boards = vec![hardware.tester()];
@@ -171,7 +190,7 @@ fn measure_virtual(arguments: &Arguments, project: &Project) -> Result<Outcome, 
     boards.extend(
         (arguments.second_board.is_some() || arguments.other_switch).then_some(hardware.on_board()),
     );
-    let slotbar = project.slotbar(arguments.input.name())?;
+    let slotbar = project.slotbar(arguments.switch.as_deref())?;
     let virtual_bench = VirtualBench::start(&boards, slotbar, 1)?;
     let mut recable = |cabling| {
         virtual_bench.recable(match cabling {
@@ -182,30 +201,62 @@ fn measure_virtual(arguments: &Arguments, project: &Project) -> Result<Outcome, 
         });
         Ok(())
     };
-    let results = measure(arguments, project, virtual_bench.terminals(), &mut recable)?;
+    let (tester, second_port) = (
+        Connection::open(&virtual_bench.terminals()[0])?,
+        virtual_bench.terminals().get(1),
+    );
+    let results = measure(arguments, project, tester, second_port, &mut recable)?;
     Ok(Outcome::new(results, true, virtual_bench.finish()))
+}
+
+/// Measures with whichever kind of tester is there.
+fn outcome(arguments: &Arguments, project: Option<&Project>) -> Result<Outcome, Failure> {
+    let needed = || {
+        project.ok_or(Failure::new(
+            Status::BadInput,
+            "a tester beside a switch needs that switch's network file",
+        ))
+    };
+    if arguments.simulated {
+        let board = Board::named(&arguments.board)?;
+        return match board.most_ports() < PORTS_BESIDE_A_SWITCH {
+            true => lone::measure_virtual(arguments, &board),
+            false => measure_virtual(arguments, needed()?),
+        };
+    }
+    let second_port = arguments
+        .second_board
+        .as_ref()
+        .filter(|port| !port.is_empty());
+    let tester = match &arguments.interface {
+        Some(name) => Connection::nearest(&Interface::open(name)?)?,
+        None => Connection::open(&serial::port(
+            arguments.port.as_deref(),
+            second_port.map(String::as_str),
+        )?)?,
+    };
+    let results = if arguments.interface.is_some() || tester.hardware().is_lone_tester() {
+        lone::measure(arguments, project, tester, second_port)?
+    } else {
+        measure(arguments, needed()?, tester, second_port, &mut ask_for)?
+    };
+    Ok(Outcome::new(results, false, None))
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     sweep(arguments)?;
-    let project = Project::open(&arguments.input.source)?;
+    let project = arguments.source.as_ref().map(Project::open).transpose()?;
     let mut csv = None;
     if let Some(path) = &arguments.csv {
-        project.check_output(path)?;
+        project
+            .iter()
+            .try_for_each(|project| project.check_output(path))?;
         csv = Some((
             OutputFile::create(path).map_err(Failure::writing(path))?,
             path,
         ));
     }
-    let outcome = if arguments.simulated {
-        measure_virtual(arguments, &project)?
-    } else {
-        let second = &arguments.second_board;
-        let tester = serial::port(arguments.port.as_deref(), second.as_deref())?;
-        let ports: Vec<_> = [tester].into_iter().chain(second.clone()).collect();
-        let results = measure(arguments, &project, &ports, &mut ask_for)?;
-        Outcome::new(results, false, None)
-    };
+    let outcome = outcome(arguments, project.as_ref())?;
     if arguments.json {
         print::json(&outcome)?;
     } else {

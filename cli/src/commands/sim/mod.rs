@@ -4,6 +4,7 @@ mod meter;
 mod process_data;
 mod text;
 
+use crate::deviations::Deviations;
 use crate::failure::{Failure, Status};
 use crate::page::Page;
 use crate::print;
@@ -53,6 +54,8 @@ pub struct Arguments {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    deviations: Deviations,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
@@ -68,6 +71,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     options.seed = arguments.seed;
     options.log_frames = page.is_some();
     options.early_traffic = arguments.early_traffic;
+    options.deviations = arguments.deviations.of(&project.network)?;
     options.shaken = arguments.shake;
     options.vcd.clone_from(&arguments.vcd);
     options.pcap.clone_from(&arguments.pcap);
