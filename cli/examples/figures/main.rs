@@ -1,6 +1,7 @@
 //! Measures the figures of docs/figures.md. `scripts/figures` runs it from the checkout's root.
 
 mod drives;
+mod loading;
 mod mixed;
 mod options;
 mod planner;
@@ -169,8 +170,8 @@ fn main() -> Outcome<()> {
     let mut tables: Vec<_> = std::env::args().skip(1).collect();
     if tables.is_empty() {
         tables = [
-            "switch", "mixed", "networks", "drives", "options", "builds", "sizes", "planner",
-            "plants", "tsnkit",
+            "switch", "mixed", "networks", "drives", "loading", "options", "builds", "sizes",
+            "planner", "plants", "tsnkit",
         ]
         .map(String::from)
         .into();
@@ -187,9 +188,10 @@ fn main() -> Outcome<()> {
             "plants" => planner::print_large()?,
             "tsnkit" => tsnkit::print()?,
             name if drives::has(name) => drives::print(name)?,
+            name if let Some(lines) = loading::lines(name) => loading::print(lines)?,
             other => {
                 return Err(
-                    format!("there is no table {other}; try switch, mixed, networks, drives, drives-8, drives-70, drives-100, options, builds, sizes, planner, plants or tsnkit").into(),
+                    format!("there is no table {other}; try switch, mixed, networks, drives, drives-8, drives-70, drives-100, loading, options, builds, sizes, planner, plants or tsnkit").into(),
                 );
             }
         }

@@ -93,15 +93,17 @@ fn cut_load(
         }
         _ => vec![frame],
     });
-    std::thread::scope(|scope| {
+    let cut_at = std::thread::scope(|scope| {
         let loading = scope.spawn(|| load(pc, text));
         while held.lock().unwrap().is_none() {
             assert!(!loading.is_finished(), "{:?}", loading.join());
             std::thread::sleep(Duration::from_millis(10));
         }
+        let cut_at = boards.now();
         assert!(loading.join().unwrap().is_err());
+        cut_at
     });
-    boards.wait(Nanos(30_000_000));
+    boards.wait(cut_at + Nanos(30_000_000) - boards.now());
     for frame in held.lock().unwrap().take().unwrap() {
         cable.far.send(&frame).unwrap();
     }

@@ -75,10 +75,10 @@ fn sent(bench: &mut Bench) -> Vec<(usize, Vec<u16>)> {
         for bytes in bench
             .take(port)
             .into_iter()
-            .filter(|bytes| bytes[12..16] == *b"\x88\xB6M\x01")
+            .filter(|bytes| bytes[..6] == frame(&[])[..6] && bytes[12..14] == [0x88, 0xB6])
         {
             assert!(
-                bytes.len() == 94 && has_good_fcs(&bytes) && bytes[..12] == frame(&[])[..12],
+                bytes.len() == 94 && has_good_fcs(&bytes) && bytes[..16] == frame(&[])[..16],
                 "{bytes:02x?}"
             );
             all.push((
