@@ -73,20 +73,21 @@ impl Interface {
 
     /// The same over a socket that carries one frame in each datagram, as those of virtual boards do.
     pub fn over(name: &str, socket: UnixDatagram) -> Result<Self, Error> {
+        let port = name.to_owned();
+        let failed = move |cause: std::io::Error| Error::Board {
+            port: port.clone(),
+            cause: cause.to_string(),
+        };
         let receiving = socket
             .set_read_timeout(Some(LOOK))
-            .and_then(|()| socket.try_clone());
-        let receiving = receiving.map_err(|cause| Error::Board {
-            port: name.into(),
-            cause: cause.to_string(),
-        })?;
+            .and_then(|()| socket.try_clone())
+            .map_err(&failed)?;
         let receive = move || {
             let mut frame = [0; 2 * FRAME_WORDS + 1];
             let length = receiving.recv(&mut frame).ok()?;
             Reply::parse(&frame[..length])
         };
-        // A frame that nobody takes is lost, as on a cable that is pulled.
-        let transmit = move |frame: &[u8]| socket.send(frame).map(drop).or(Ok(()));
+        let transmit = move |frame: &[u8]| socket.send(frame).map(drop).map_err(&failed);
         Ok(Self::start(name, NO_ADDRESS, Box::new(transmit), receive))
     }
 

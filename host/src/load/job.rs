@@ -4,7 +4,6 @@ use crate::connection::Connection;
 use crate::epoch::Epoch;
 use crate::error::Error;
 use slotbar_hdl::{Image, Register, Station};
-use std::collections::HashMap;
 
 /// The boards' `swap_time` repeats after 4.29 s.
 const FURTHEST_ARMING_NS: i64 = 2_000_000_000;
@@ -28,7 +27,8 @@ const FIXED: [Register; 4] = [
 pub(super) struct Job<'a> {
     pub board: &'a mut Connection,
     pub image: &'a Image,
-    settings: HashMap<u16, u16>,
+    /// The writes of all other registers, in their order.
+    pub settings: Vec<(u16, u16)>,
     /// The end station's words, or none if the board has them already.
     pub end_station: Vec<(u16, u16)>,
     pub spare: u64,
@@ -59,6 +59,18 @@ fn spare_bank(board: &mut Connection) -> Result<u64, Error> {
     }
 }
 
+/// An image's settings. A load that is forced through another port than the planned one leaves that port open
+/// to the manager too, or it could not finish.
+fn settings(board: &mut Connection, image: &Image) -> Vec<(u16, u16)> {
+    let mut settings = image.settings();
+    for (address, ports) in &mut settings {
+        if *address == Register::ManagerPorts.address() {
+            *ports |= board.session().map_or(0, |session| 1 << session.ingress);
+        }
+    }
+    settings
+}
+
 impl<'a> Job<'a> {
     /// Fills the spare bank, and finds out whether the board can swap.
     pub fn prepare(board: &'a mut Connection, image: &'a Image) -> Result<Self, Error> {
@@ -84,7 +96,7 @@ impl<'a> Job<'a> {
         }
         let mut job = Self {
             image,
-            settings: image.settings().into_iter().collect(),
+            settings: settings(board, image),
             end_station: image.end_station_writes(),
             spare,
             old_period_ns: period_ns as i64,
@@ -109,8 +121,13 @@ impl<'a> Job<'a> {
         Ok(job)
     }
 
+    fn setting(&self, address: u16) -> u16 {
+        let setting = self.settings.iter().find(|setting| setting.0 == address);
+        setting.map_or(0, |setting| setting.1)
+    }
+
     pub fn wanted(&self, register: Register) -> u64 {
-        let words = (0..register.words()).map(|word| self.settings[&(register.address() + word)]);
+        let words = (0..register.words()).map(|word| self.setting(register.address() + word));
         Register::join(&words.collect::<Vec<_>>())
     }
 
@@ -124,7 +141,7 @@ impl<'a> Job<'a> {
         let old = self.board.read_words(limits.clone())?;
         let limits = limits
             .zip(old)
-            .map(|(address, old)| (address, old.min(self.settings[&address])));
+            .map(|(address, old)| (address, old.min(self.setting(address))));
         Ok(limits
             .chain(Register::Period.split(self.wanted(Register::Period)))
             .collect())

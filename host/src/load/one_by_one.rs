@@ -46,7 +46,7 @@ fn swap(jobs: &mut [Job]) -> Result<i64, Error> {
 
 /// Writes the rest of the settings. If that takes a restart, the time starts from `epoch`.
 fn write_settings(job: &mut Job, epoch: Epoch) -> Result<(), Error> {
-    let settings = job.image.settings();
+    let settings = job.settings.clone();
     if job.restart.is_none() {
         return job.board.write_words(settings);
     }

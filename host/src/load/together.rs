@@ -70,7 +70,7 @@ fn stage(job: &mut Job, number: u32) -> Result<Staged, Error> {
         script.write(&[(Register::Run, 0)]);
         script.write_words(job.end_station.iter().copied());
         script.write(&[(Register::Bank, job.spare)]);
-        script.write_words(job.image.settings());
+        script.write_words(job.settings.iter().copied());
         start_time = script.write(&[(Register::StartTime, 0)]);
         script.pause(STOP_NS);
         script.write(&[(Register::Run, 1)]);
@@ -78,7 +78,7 @@ fn stage(job: &mut Job, number: u32) -> Result<Staged, Error> {
         script.write_words(job.writes_before_swap()?);
         script.write(&[(Register::Bank, job.spare)]);
         script.wait(Register::RunningBank, 1, job.spare as u16);
-        script.write_words(job.image.settings());
+        script.write_words(job.settings.iter().copied());
     }
     let (mut left_over, mut whole) = (job.station_writes()?, script.clone());
     whole.write_words(left_over.iter().copied());

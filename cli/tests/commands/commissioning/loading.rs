@@ -4,51 +4,67 @@ use super::*;
 use slotbar_hdl::Register;
 use slotbar_host::Status;
 use slotbar_plan::Nanos;
+use std::net::Shutdown;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 type Frames = Vec<Vec<u8>>;
-type Fault = Box<dyn FnMut(Vec<u8>) -> Frames + Send>;
 
-/// A cable from the manager, which turns each of its frames into those that its fault gives.
+/// The cable to the first board, which one manager after another is plugged into.
 struct Cable {
-    fault: Arc<Mutex<Fault>>,
     far: UnixDatagram,
+    near: Arc<Mutex<UnixDatagram>>,
+}
+
+/// Hands each frame from `socket` to `take`, for as long as that goes on. None says that there has been no frame.
+fn listen(socket: &UnixDatagram, mut take: impl FnMut(Option<&[u8]>) -> bool + Send + 'static) {
+    let (socket, mut bytes) = (socket.try_clone().unwrap(), [0; 2000]);
+    socket
+        .set_read_timeout(Some(Duration::from_millis(200)))
+        .unwrap();
+    std::thread::spawn(
+        move || while take(socket.recv(&mut bytes).ok().map(|length| &bytes[..length])) {},
+    );
 }
 
 impl Cable {
-    fn new(far: UnixDatagram) -> (Self, Interface) {
-        let (own, near) = UnixDatagram::pair().unwrap();
-        let fault: Arc<Mutex<Fault>> = Arc::new(Mutex::new(Box::new(|frame| vec![frame])));
-        for (from, to, is_faulty) in [(&near, &far, true), (&far, &near, false)] {
-            let (from, to, fault) = (
-                from.try_clone().unwrap(),
-                to.try_clone().unwrap(),
-                Arc::downgrade(&fault),
-            );
-            from.set_read_timeout(Some(Duration::from_millis(200)))
-                .unwrap();
-            std::thread::spawn(move || {
-                let mut bytes = [0; 2000];
-                while let (received, Some(fault)) = (from.recv(&mut bytes), fault.upgrade()) {
-                    let Ok(frame) = received.map(|length| bytes[..length].to_vec()) else {
-                        continue;
-                    };
-                    let frames = if is_faulty {
-                        fault.lock().unwrap()(frame)
-                    } else {
-                        vec![frame]
-                    };
-                    frames.iter().for_each(|frame| drop(to.send(frame)));
-                }
-            });
-        }
-        (Self { fault, far }, interface(own))
+    fn new(far: UnixDatagram) -> Self {
+        let near = Arc::new(Mutex::new(UnixDatagram::unbound().unwrap()));
+        let plugged = Arc::downgrade(&near);
+        listen(&far, move |frame| {
+            let near = plugged.upgrade();
+            near.map(|near| frame.map(|frame| near.lock().unwrap().send(frame)))
+                .is_some()
+        });
+        Self { far, near }
     }
 
-    fn set(&self, fault: impl FnMut(Vec<u8>) -> Frames + Send + 'static) {
-        *self.fault.lock().unwrap() = Box::new(fault);
+    /// `fault` turns each of this manager's frames into those that arrive, and says whether it is cut off then.
+    fn plug_in(
+        &self,
+        mut fault: impl FnMut(&[u8]) -> (Frames, bool) + Send + 'static,
+    ) -> Interface {
+        let (own, near) = UnixDatagram::pair().unwrap();
+        let (far, end, cable) = (
+            self.far.try_clone().unwrap(),
+            near.try_clone().unwrap(),
+            Arc::downgrade(&self.near),
+        );
+        listen(&near, move |frame| {
+            let (frames, is_cut) = frame.map(&mut fault).unwrap_or_default();
+            if is_cut {
+                end.shutdown(Shutdown::Both).unwrap();
+            }
+            frames.iter().for_each(|frame| drop(far.send(frame)));
+            !is_cut && cable.strong_count() > 0
+        });
+        *self.near.lock().unwrap() = near;
+        interface(own)
+    }
+
+    fn healthy(&self) -> Interface {
+        self.plug_in(|frame| (vec![frame.to_vec()], false))
     }
 }
 
@@ -72,45 +88,25 @@ fn await_lock(boards: &BlankBoards, interface: &Interface) {
     }
 }
 
-/// Runs a load whose cable is cut at the first frame for which `is_last` holds, or just after it. Every frame
-/// that is cut off comes 30 ms late. It gives each board's cycle and bank after that.
+/// Runs a load that is cut off at the first frame for which `is_last` holds. That frame arrives after `delay`,
+/// and after `rest` more this gives each board's cycle and bank.
 fn cut_load(
-    (boards, cable, pc): (&BlankBoards, &Cable, &Interface),
-    text: &str,
+    (boards, cable): (&BlankBoards, &Cable),
     mut is_last: impl FnMut(&[u8]) -> bool + Send + 'static,
-    passes_it: bool,
+    [delay, rest]: [i64; 2],
 ) -> Vec<(u64, u16)> {
-    let held = Arc::new(Mutex::new(None::<Frames>));
-    let holding = Arc::clone(&held);
-    cable.set(move |frame| match &mut *holding.lock().unwrap() {
-        Some(held) => {
-            held.push(frame);
-            Vec::new()
-        }
-        held if is_last(&frame) => {
-            *held = Some(Vec::from_iter((!passes_it).then(|| frame.clone())));
-            Vec::from_iter(passes_it.then_some(frame))
-        }
-        _ => vec![frame],
+    let (hold, held) = std::sync::mpsc::channel();
+    let pc = cable.plug_in(move |frame| match is_last(frame) {
+        true if delay > 0 => (Vec::new(), hold.send(frame.to_vec()).is_ok()),
+        is_last => (vec![frame.to_vec()], is_last),
     });
-    let cut_at = std::thread::scope(|scope| {
-        let loading = scope.spawn(|| load(pc, text));
-        while held.lock().unwrap().is_none() {
-            assert!(!loading.is_finished(), "{:?}", loading.join());
-            std::thread::sleep(Duration::from_millis(10));
-        }
-        let cut_at = boards.now();
-        assert!(loading.join().unwrap().is_err());
-        cut_at
-    });
-    boards.wait(cut_at + Nanos(30_000_000) - boards.now());
-    for frame in held.lock().unwrap().take().unwrap() {
-        cable.far.send(&frame).unwrap();
-    }
-    cable.set(|frame| vec![frame]);
-    boards.wait(Nanos(3_000_000));
+    assert!(load(&pc, PAIR).is_err());
+    boards.wait(Nanos(delay));
+    held.try_iter()
+        .for_each(|frame| assert!(cable.far.send(&frame).is_ok()));
+    boards.wait(Nanos(rest));
     Vec::from_iter(
-        statuses(pc)
+        statuses(&cable.healthy())
             .iter()
             .map(|status| (status.cycle_ns, status.bank)),
     )
@@ -118,24 +114,31 @@ fn cut_load(
 
 #[test]
 fn a_load_that_is_cut_off_leaves_all_boards_on_one_plan() {
+    const MS: i64 = 1_000_000;
     let (boards, [socket]) = blank_boards(PAIR, &Options::default(), ["pc"]);
-    let (cable, pc) = Cable::new(socket);
-    let all = (&boards, &cable, &pc);
-    let (staging, commit) = (
+    let cable = Cable::new(socket);
+    let (all, staging, commit) = (
+        (&boards, &cable),
         |frame: &[u8]| sets_state(frame, 1),
         |frame: &[u8]| sets_state(frame, 2),
     );
 
-    // These restart the boards: with one of them staged, and just after the commit, which only the first gets.
-    assert_eq!(cut_load(all, PAIR, staging, true), [(0, 0); 2]);
-    assert_eq!(cut_load(all, PAIR, commit, true), [(250_000, 1); 2]);
+    // These restart the boards: while the tables are written, with one board staged, and just after the commit,
+    // which only the first board gets.
+    let mut numbers = 1..;
+    assert_eq!(
+        cut_load(all, move |_| numbers.next() == Some(24), [0, 0]),
+        [(0, 0); 2]
+    );
+    assert_eq!(cut_load(all, staging, [0, 2 * MS]), [(0, 0); 2]);
+    assert_eq!(cut_load(all, commit, [0, 2 * MS]), [(250_000, 1); 2]);
 
     // These swap. A commit that comes late does nothing.
-    await_lock(&boards, &pc);
-    assert_eq!(cut_load(all, PAIR, commit, false), [(250_000, 1); 2]);
-    assert_eq!(cut_load(all, PAIR, commit, true), [(250_000, 0); 2]);
+    await_lock(&boards, &cable.healthy());
+    assert_eq!(cut_load(all, commit, [15 * MS, 20 * MS]), [(250_000, 1); 2]);
+    assert_eq!(cut_load(all, commit, [0, 35 * MS]), [(250_000, 0); 2]);
     assert!(
-        statuses(&pc)
+        statuses(&cable.healthy())
             .iter()
             .all(|status| status.locked && status.lock_losses == 0)
     );
@@ -144,22 +147,23 @@ fn a_load_that_is_cut_off_leaves_all_boards_on_one_plan() {
 #[test]
 fn frames_that_are_lost_repeated_or_replayed_change_nothing_and_a_board_that_lost_power_is_told() {
     let (boards, [socket]) = blank_boards(PAIR, &Options::default(), ["pc"]);
-    let (cable, pc) = Cable::new(socket);
+    let cable = Cable::new(socket);
     let all = Arc::new(Mutex::new(Frames::new()));
     let sent = Arc::clone(&all);
-    cable.set(move |frame| {
-        let mut sent = sent.lock().unwrap();
+    let pc = cable.plug_in(move |frame| {
+        let (mut sent, frame) = (sent.lock().unwrap(), frame.to_vec());
         sent.push(frame.clone());
-        match sent.len() % 7 {
+        let frames = match sent.len() % 7 {
             0 => vec![],
             2 => vec![frame.clone(), frame],
             4 => vec![frame, sent[sent.len() / 2].clone()],
             _ => vec![frame],
-        }
+        };
+        (frames, false)
     });
     let changes = load(&pc, PAIR).unwrap();
     assert_eq!(changes, vec![Change::Restarted("it was blank".into()); 2]);
-    cable.set(|frame| vec![frame]);
+    let pc = cable.healthy();
     load(&pc, &PAIR.replace("250us", "400us")).unwrap();
     for frame in all.lock().unwrap().iter() {
         cable.far.send(frame).unwrap();
@@ -189,7 +193,7 @@ fn in_the_shortest_cycle_under_full_green_load_a_swap_costs_no_scheduled_frame()
         link = [{ends = ['pc', 'sw1:0']}, {ends = ['sw1:1', 'sw2:0']}, {ends = ['irt1', 'sw1:2']}, {ends = ['irt2', 'sw2:2']},
             {ends = ['host1', 'sw1:3']}, {ends = ['host2', 'sw2:3']}]
         stream = [{name = 'out', from = 'irt1', to = ['irt2', 'pc'], bytes = 200}, {name = 'back', from = 'irt2', to = 'irt1', bytes = 200}]
-        traffic = [{from = 'host1', bytes = 64}, {from = 'host2', bytes = 64}]";
+        traffic = [{from = 'host1', to = 'all', bytes = 64}, {from = 'host2', to = 'all', bytes = 64}]";
     let network = network(text);
     let plan = slotbar_plan::plan(&network).unwrap();
     let (boards, [socket]) = sockets(&network, ["pc"]);
