@@ -25,7 +25,7 @@ CARGO_TEST = ["cargo", "test", "--locked", "--workspace"]
 
 # The jobs that start first, in this order. They only compute, so they yield to the others, some of
 # which talk to a virtual board under a timeout.
-LONGEST = ["commands bitstream::*", "proofs *", "gateware *", "engines *"]
+LONGEST = ["commands bitstream::*", "commands rgmii::*", "proofs *", "gateware *", "engines *"]
 # Each test of these programs is a job. Elsewhere a module is one, since its tests share their models.
 ONE_BY_ONE = ["commands", "proofs", "engines"]
 # The examples of these crates are long measurements with scripts of their own.

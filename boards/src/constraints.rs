@@ -75,15 +75,15 @@ impl Board {
             if self.family == Family::Ice40 {
                 continue;
             }
-            if let Use::DelayedClock(mhz) = pin.used_as {
-                // nextpnr does not carry a rate through the delay.
-                let net = rgmii::delayed_net(name);
+            if let Use::DelayedClock(mhz) | Use::ForwardedClock(mhz) = pin.used_as {
+                // nextpnr does not carry a rate through the cells at these pins.
+                let net = rgmii::inner_net(name);
                 block.add(
                     name,
                     Constraint::Custom(format!("FREQUENCY NET \"{net}\" {mhz} MHz")),
                 );
             }
-            if let Use::Clock(mhz) | Use::ForwardedClock(mhz) | Use::Oscillator(mhz) = pin.used_as {
+            if let Use::Clock(mhz) | Use::Oscillator(mhz) = pin.used_as {
                 let timing = PeriodicTiming {
                     net: name.clone(),
                     period_nanoseconds: 1000.0 / mhz,

@@ -17,6 +17,9 @@ use slotbar_spec::{CLOCK_NS, RGMII, RMII};
 const DELAY_STEPS: u32 = 127;
 const DELAY_NS: f64 = DELAY_STEPS as f64 * 0.025;
 
+/// How many LUTs delay it further, so that RX_CTL has time to reach its registers in the fabric.
+const DELAY_LUTS: usize = 4;
+
 /// How long after an edge of RXC the pins may still change, if the PHY does not delay that clock.
 const SKEW_NS: f64 = 0.5;
 
@@ -30,18 +33,39 @@ const REGISTER_NS: f64 = 0.55;
 /// The shortest that the PLL's 50 MHz is low.
 const PLL_PULSE_NS: f64 = 9.0;
 
-/// The net that has the clock of this pin after the delay.
-pub(crate) fn delayed_net(pin: &str) -> String {
-    format!("{pin}$delayed")
+/// The net that the switch has for the clock at this pin.
+pub(crate) fn inner_net(pin: &str) -> String {
+    format!("{pin}$inner")
 }
 
-/// The Verilog of that delay.
-pub(crate) fn delay_cell(pin: &str) -> String {
-    let net = delayed_net(pin);
+/// A LUT that only passes a signal on.
+fn buffer(name: &str, from: &str, to: &str) -> String {
     format!(
-        "    (* keep *) wire {net};\n    DELAYG #(.DEL_MODE(\"USER_DEFINED\"), .DEL_VALUE({DELAY_STEPS})) \
-         {pin}_delay (.A({pin}), .Z({net}));\n"
+        "    (* keep *) LUT4 #(.INIT(16'hAAAA)) {name} (.A({from}), .B(1'b0), .C(1'b0), .D(1'b0), .Z({to}));\n"
     )
+}
+
+/// The Verilog that delays RXC.
+pub(crate) fn delay_cells(pin: &str) -> String {
+    let mut nets = Vec::from_iter((0..DELAY_LUTS).map(|n| format!("{pin}_late{n}")));
+    nets.push(inner_net(pin));
+    let mut text = format!(
+        "    (* keep *) wire {};\n    DELAYG #(.DEL_MODE(\"USER_DEFINED\"), .DEL_VALUE({DELAY_STEPS})) \
+         {pin}_delay (.A({pin}), .Z({}));\n",
+        nets.join(", "),
+        nets[0]
+    );
+    for (n, pair) in nets.windows(2).enumerate() {
+        text += &buffer(&format!("{pin}_delay{n}"), &pair[0], &pair[1]);
+    }
+    text
+}
+
+/// The Verilog that takes TXC to its pin. Without a LUT between, nextpnr would feed the pin from the
+/// clock net, whose delay it does not know.
+pub(crate) fn forwarding_cells(pin: &str) -> String {
+    let net = inner_net(pin);
+    format!("    (* keep *) wire {net};\n") + &buffer(&format!("{pin}_buffer"), &net, pin)
 }
 
 /// A port's figures, from either edge of its clocks; or [`Error::Unmet`] for a limit that only RGMII has.
@@ -52,8 +76,9 @@ pub(crate) fn judge(hardware: &Hardware, port: usize, delays: &Delays) -> Result
     let (earliest, latest) = clock.ok_or_else(|| lacks(&rxc))?;
     let control = delays.span(&format!("{rx_ctl}$tr_io/O"), |_| true);
     let (least, most) = control.ok_or_else(|| lacks(&rx_ctl))?;
-    let sent = delays.last_wire(&format!("{txc}$tr_io/I"));
-    let lag_ns = REGISTER_NS + sent.ok_or_else(|| lacks(&txc))?;
+    let register = delays.driver(&format!("$gbuf${}/CLKI", inner_net(&txc)));
+    let sent = register.and_then(|start| delays.span(start, |end| end.ends_with("$tr_io/I")));
+    let lag_ns = REGISTER_NS + sent.ok_or_else(|| lacks(&txc))?.1;
 
     // RXD has its registers in the I/O cells, as the other interfaces have.
     let ready = (most + REGISTER_NS).max(ECP5_DEDICATED_NS + ECP5_INPUT_DELAY_NS);
@@ -95,9 +120,10 @@ mod tests {
         let wires = [
             "#_rxc$tr_io$IOL/INDD a/CLK",
             "#_rx_ctl$tr_io/O a/M",
-            "b/Q #_txc$tr_io/I",
+            "#/Q #_txc$tr_io/I",
+            "#/Q $gbuf$#_txc$inner/CLKI",
         ];
-        let lines = wires.iter().zip(ps);
+        let lines = wires.iter().zip(ps.into_iter().chain([0]));
         let sdf: String = lines
             .map(|(wire, ps)| format!("(INTERCONNECT {wire} (1:1:{ps}) (1:1:{ps}))\n"))
             .collect();

@@ -59,10 +59,11 @@ impl Delays {
             .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
     }
 
-    /// The delay of the wire that leads to `end`.
-    pub fn last_wire(&self, end: &str) -> Option<f64> {
-        let mut edges = self.0.values().flatten();
-        edges.find(|(to, _)| to == end).map(|&(_, ns)| ns)
+    /// Where the wire that leads to `end` starts.
+    pub fn driver(&self, end: &str) -> Option<&str> {
+        let mut starts = self.0.iter();
+        let (start, _) = starts.find(|(_, edges)| edges.iter().any(|(to, _)| to == end))?;
+        Some(start)
     }
 
     /// Where the signal from `start` ends, and after how long. Empty if there is no such start.

@@ -22,7 +22,7 @@ fn inner_net(board: &Board, pin: &Pin) -> String {
         Use::Clock(_) if board.family == Family::Ice40 && pin.place.clock_pad => {
             format!("{}$global", pin.name)
         }
-        Use::DelayedClock(_) => rgmii::delayed_net(&pin.name),
+        Use::DelayedClock(_) | Use::ForwardedClock(_) => rgmii::inner_net(&pin.name),
         Use::ReceiveLate => format!("{}_late{DELAY_LUTS}", pin.name),
         _ => pin.name.clone(),
     }
@@ -120,7 +120,8 @@ fn pin_cells(board: &Board, pin: &Pin) -> String {
                 n - 1
             )
         }),
-        Use::DelayedClock(_) => rgmii::delay_cell(name),
+        Use::DelayedClock(_) => rgmii::delay_cells(name),
+        Use::ForwardedClock(_) => rgmii::forwarding_cells(name),
         Use::BusMdc => format!("    assign {name} = mdc;\n"),
         Use::Mdio(port) => format!("    assign {name} = drive[{port}] ? mdio_out : 1'bz;\n"),
         Use::LinkLed(port) => format!("    assign {name} = {not}link[{port}];\n"),

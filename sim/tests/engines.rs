@@ -4,7 +4,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use slotbar_hdl::{
     Counter, DeviceInputs, Feature, Field, Hardware, Held, Image, Inputs, MII, MacInputs, Outputs,
-    Poll, PortType, RMII, RMII_SHARED, Schedule, Sent, Size, SyncInstant, Taken, Window,
+    Poll, PortType, RGMII, RMII, RMII_SHARED, Schedule, Sent, Size, SyncInstant, Taken, Window,
 };
 use slotbar_sim::engine::{EngineKind, open};
 use slotbar_spec::end_station::INTERNAL_PORT;
@@ -137,10 +137,18 @@ fn compare(types: [&'static PortType; PORTS], features: &[Feature]) {
         for (p, queue) in queues.iter_mut().enumerate() {
             let bits = types[p].symbol_bits;
             let (pins, period) = (&mut inputs.ports[p], 2 * bits);
-            let phase = (step + if types[p].is_synchronous() { 0 } else { p }) % period;
+            // RXC has its edges between those of the core clock, and its pins change a step after each.
+            let lag = usize::from(types[p].forwards_clock());
+            let offset = if types[p].is_synchronous() {
+                0
+            } else {
+                (p << lag) + lag
+            };
+            let phase = (step + offset) % period;
+            pins.rx_dv ^= lag == 1 && phase == bits + lag && pins.rx_er;
             pins.link_up = true;
             (pins.rx_clk, pins.tx_clk) = (phase >= bits, (step + 3 * p) % period >= bits);
-            if phase == 0 && step > 4 * 1100 {
+            if phase == lag && step > 4 * 1100 {
                 if queue.is_empty() {
                     let is_held = hardware.has_device() && p == HELD_PORT;
                     queue.extend(frame(p, bits, is_held, &mut random));
@@ -207,6 +215,11 @@ fn the_engines_agree_on_rmii_with_own_clocks() {
 #[test]
 fn the_engines_agree_on_mii() {
     compare([&MII; PORTS], &[]);
+}
+
+#[test]
+fn the_engines_agree_on_rgmii() {
+    compare([&RGMII; PORTS], &[]);
 }
 
 #[test]

@@ -28,6 +28,27 @@ const MIXED: (&str, &str) = ("MII beside RMII", "examples/mixed.toml");
 const PINS: (&str, &str) = ("two RMII, pins", "cli/src/commands/drives.toml");
 const HOLDING: (&str, &str) = ("two RMII, pins and holding", PINS.1);
 
+const RGMII: (&str, &str) = ("RGMII", RMII.1);
+const TWO_RGMII: (&str, &str) = ("two RGMII, pins and holding", PINS.1);
+const BESIDE_RMII: (&str, &str) = ("RGMII beside RMII", RMII.1);
+
+/// The text of an example. For a row with RGMII, its switches get those ports and their default PHYs.
+fn text((title, example): (&str, &str)) -> Outcome<String> {
+    let text = std::fs::read_to_string(example)?;
+    let interface = match title {
+        _ if title == BESIDE_RMII.0 => "['rgmii', 'rgmii', 'rmii', 'rmii']",
+        _ if title.contains(RGMII.0) => "'rgmii'",
+        _ => return Ok(text),
+    };
+    let kept = text
+        .split_inclusive('\n')
+        .filter(|line| !line.starts_with("interface") && !line.starts_with("phy"));
+    Ok(String::from_iter(kept).replace(
+        "[[switch]]",
+        &format!("[[switch]]\ninterface = {interface}"),
+    ))
+}
+
 /// Saturates every egress: the plc's with small frames, and the others with broadcasts.
 const FLOOD: &str = "
 [[traffic]]\nfrom = 'laptop'\nto = 'plc'\nbytes = 64
@@ -36,8 +57,8 @@ const FLOOD: &str = "
 [[traffic]]\nfrom = 'drive2'\nto = 'drive1'\nbytes = 64
 ";
 
-fn flooded(example: &str) -> Outcome<(Network, Plan)> {
-    let text = std::fs::read_to_string(example)?;
+fn flooded((title, example): (&str, &str)) -> Outcome<(Network, Plan)> {
+    let text = text((title, example))?;
     let streams = text.split("[[traffic]]").next().unwrap_or_default();
     let network = Network::parse(&format!("{streams}{FLOOD}"), Path::new(example))?;
     let plan = slotbar_plan::plan(&network)?;
@@ -55,7 +76,7 @@ fn simulate(network: &Network, plan: &Plan, seed: u64) -> Outcome<Report> {
 }
 
 fn simulation_row((title, example): (&str, &str)) -> Outcome<String> {
-    let (network, plan) = flooded(example)?;
+    let (network, plan) = flooded((title, example))?;
     let reports = (1..=SEEDS).map(|seed| simulate(&network, &plan, seed));
     let reports = reports.collect::<Outcome<Vec<_>>>()?;
     let hops = || {
@@ -94,7 +115,8 @@ fn simulation_row((title, example): (&str, &str)) -> Outcome<String> {
 }
 
 fn build_row(name: &str, (title, example): (&str, &str)) -> Outcome<String> {
-    let (board, network) = (Board::named(name)?, Network::load(Path::new(example))?);
+    let board = Board::named(name)?;
+    let network = Network::parse(&text((title, example))?, Path::new(example))?;
     let plan = slotbar_plan::plan(&network)?;
     // The first drive of a line also holds the controller's frames.
     let switch = &plan.switches[usize::from(title == PINS.0)];
@@ -109,7 +131,7 @@ fn build_row(name: &str, (title, example): (&str, &str)) -> Outcome<String> {
     let ports = build
         .clocks
         .iter()
-        .filter(|clock| clock.name.ends_with("_clk") && clock.name.starts_with('p'));
+        .filter(|clock| clock.name.starts_with('p'));
     let ports = ports.filter(|clock| clock.name != "pll_clk");
     let worst =
         |figure: fn(&PinReport) -> f64| build.pins.iter().map(figure).fold(f64::MIN, f64::max);
@@ -131,17 +153,22 @@ fn build_row(name: &str, (title, example): (&str, &str)) -> Outcome<String> {
     ))
 }
 
-fn print_switch() -> Outcome<()> {
+/// Prints the rows whose title has `wanted` in it.
+fn print_switch(wanted: &str) -> Outcome<()> {
     println!(
         "| ports | red latency | jitter | green gaps filled | clocks a second |\n|---|---|---|---|---|"
     );
-    for example in [SHARED, RMII, MII] {
+    for example in [SHARED, RMII, MII, RGMII]
+        .into_iter()
+        .filter(|(title, _)| title.contains(wanted))
+    {
         println!("{}", simulation_row(example)?);
     }
     Ok(())
 }
 
-fn print_builds() -> Outcome<()> {
+/// Likewise.
+fn print_builds(wanted: &str) -> Outcome<()> {
     println!(
         "| board | ports | logic cells | LUTs | flip-flops | block RAMs | core clock | slowest port \
          clock | slowest crossing | setup, hold, output |\n|---|---|---|---|---|---|---|---|---|---|"
@@ -157,10 +184,14 @@ fn print_builds() -> Outcome<()> {
         ("colorlight-i5", MII),
         ("colorlight-i5", MIXED),
         ("colorlight-i5", HOLDING),
+        ("colorlight-i5", BESIDE_RMII),
+        ("colorlight-5a-75b", TWO_RGMII),
         ("ulx3s-12f", RMII),
         ("ulx3s-85f", RMII),
     ] {
-        println!("{}", build_row(board, example)?);
+        if example.0.contains(wanted) {
+            println!("{}", build_row(board, example)?);
+        }
     }
     Ok(())
 }
@@ -177,19 +208,20 @@ fn main() -> Outcome<()> {
     }
     for table in tables {
         match table.as_str() {
-            "switch" => print_switch()?,
+            "switch" => print_switch("")?,
+            "rgmii" => print_switch(RGMII.0).and_then(|()| print_builds(RGMII.0))?,
             "mixed" => mixed::print()?,
             "networks" => sync::print()?,
             "options" => options::print_runs()?,
             "sizes" => options::print_sizes()?,
-            "builds" => print_builds()?,
+            "builds" => print_builds("")?,
             "planner" => planner::print_makespans()?,
             "plants" => planner::print_large()?,
             "tsnkit" => tsnkit::print()?,
             name if drives::has(name) => drives::print(name)?,
             other => {
                 return Err(
-                    format!("there is no table {other}; try switch, mixed, networks, drives, drives-8, drives-70, drives-100, options, builds, sizes, planner, plants or tsnkit").into(),
+                    format!("there is no table {other}; try switch, rgmii, mixed, networks, drives, drives-8, drives-70, drives-100, options, builds, sizes, planner, plants or tsnkit").into(),
                 );
             }
         }

@@ -36,8 +36,8 @@ module EHXPLLL #(
     pll #(CLKFB_DIV, CLKI_DIV) pll (CLKI && !RST && !STDBY, CLKOP, LOCK);
 endmodule
 
-module DELAYG #(parameter DEL_MODE = "") (input A, output Z);
-    assign #1.5 Z = A;
+module DELAYG #(parameter DEL_MODE = "", DEL_VALUE = 59) (input A, output Z);
+    assign #(0.025 * DEL_VALUE) Z = A;
 endmodule
 
 // Words of 9 and 18 bits use the ninth bit of each byte, and narrower ones skip it.

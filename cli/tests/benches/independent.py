@@ -1,6 +1,6 @@
-"""Drives the exported Verilog with cocotbext-eth's MII models, which share no code with slotbar.
+"""Drives the exported Verilog with cocotbext-eth's MII or RGMII models, which share no code with slotbar.
 
-The switch is that of `slotbar init`, with MII ports. `mii_switch.py` says how to run it.
+The switch is that of `slotbar init`, with such ports. `mii_switch.py` says how to run it.
 """
 
 import cocotb
@@ -40,8 +40,9 @@ async def red_and_green_frames_pass_and_faulty_ones_do_not(dut):
     copies = [await switch.expect(port, whole) for port in (1, 2)]
     began = (await sending["setpoints"])[0]
     for copy in copies:
-        # The source drives a symbol one clock before the switch samples it.
-        assert 120 < (copy.sim_time_start - began) / 1000 - 40 <= 160.1
+        # The source drives a symbol one clock before the switch samples it. An RGMII sink takes the
+        # time half a clock late, as TXC falls.
+        assert 120 < (copy.sim_time_start - began) / 1000 - (60 if switch.is_rgmii else 40) <= 160.1
     for _ in range(2):
         aborted = await switch.receive(0)
         assert any(aborted.error) and not aborted.check_fcs()

@@ -1,4 +1,4 @@
-"""An exported switch with MII ports under cocotb, with cocotbext-eth's models on those ports.
+"""An exported switch with MII or RGMII ports under cocotb, with cocotbext-eth's models on those ports.
 
 `python BENCH.py` runs a bench under Icarus, in a folder that has the export `switch.v` and `plan.json`.
 The switch is the plan's first, and its grandmaster.
@@ -16,7 +16,7 @@ from cocotb.simtime import get_sim_time
 from cocotb.triggers import ClockCycles, ReadOnly, RisingEdge, Timer, with_timeout
 from cocotb_tools.check_results import get_results
 from cocotb_tools.runner import get_runner
-from cocotbext.eth import GmiiFrame, MiiSink, MiiSource
+from cocotbext.eth import GmiiFrame, MiiSink, MiiSource, RgmiiSink, RgmiiSource
 
 CLOCK_NS = 20
 
@@ -28,21 +28,38 @@ class Switch:
     def __init__(self, dut: HierarchyObject, device_outputs: Iterable[str] = ()) -> None:
         self.dut = dut
         self.plan = json.loads(Path("plan.json").read_text())
-        self.sources: list[MiiSource] = []
-        self.sinks: list[MiiSink] = []
+        self.sources: list[MiiSource | RgmiiSource] = []
+        self.sinks: list[MiiSink | RgmiiSink] = []
+        self.is_rgmii = hasattr(dut, "p0_rxc")
         self.outputs = [dut[name] for name in ("uart_tx", "cycle_start", "locked", *device_outputs)]
         dut.rst.value, dut.uart_rx.value = 1, 1
         Clock(dut.clk, CLOCK_NS, "ns").start()
         for port, periods in enumerate(PERIODS[: len(self.plan["switches"][0]["ports"])]):
-            names = ["rxd", "rx_er", "rx_dv", "rx_clk", "txd", "tx_er", "tx_en", "tx_clk"]
-            pins = [dut[f"p{port}_{name}"] for name in names]
-            for clock, period in zip([pins[3], pins[7]], periods, strict=True):
-                Clock(clock, period, "ps").start()
-            self.sources.append(MiiSource(*pins[:4]))
+            if self.is_rgmii:
+                self.attach_rgmii(port, periods[0])
+            else:
+                self.attach_mii(port, periods)
             self.sources[-1].ifg = 24
-            self.sinks.append(MiiSink(*pins[4:], reset=dut.rst))
-            self.outputs += pins[4:7]
             dut[f"p{port}_link_up"].value = 1
+
+    def attach_mii(self, port: int, periods: tuple[int, int]) -> None:
+        names = ["rxd", "rx_er", "rx_dv", "rx_clk", "txd", "tx_er", "tx_en", "tx_clk"]
+        pins = [self.dut[f"p{port}_{name}"] for name in names]
+        for clock, period in zip([pins[3], pins[7]], periods, strict=True):
+            Clock(clock, period, "ps").start()
+        self.sources.append(MiiSource(*pins[:4]))
+        self.sinks.append(MiiSink(*pins[4:], reset=self.dut.rst))
+        self.outputs += pins[4:7]
+
+    def attach_rgmii(self, port: int, period: int) -> None:
+        pins = [self.dut[f"p{port}_{name}"] for name in ["rxd", "rx_ctl", "rxc", "txd", "tx_ctl", "txc"]]
+        Clock(pins[2], period, "ps").start()
+        source, sink = RgmiiSource(*pins[:3]), RgmiiSink(*pins[3:], reset=self.dut.rst)
+        # A nibble in each clock, as at 100 Mbit/s.
+        source.mii_mode = sink.mii_mode = True
+        self.sources.append(source)
+        self.sinks.append(sink)
+        self.outputs += pins[3:]
 
     async def watch(self, pin: LogicObject | LogicArrayObject) -> None:
         """Fails the test if the pin is ever x or z, also before reset and between clock edges."""

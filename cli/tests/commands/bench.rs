@@ -2,6 +2,7 @@
 
 use crate::board::Boards;
 use crate::errors::assert_fails;
+use crate::rgmii::TO_RGMII;
 use crate::{Folder, example};
 use serde_json::Value;
 
@@ -60,6 +61,7 @@ fn one_board_measures_itself_to_within_40_ns_on_every_kind_of_port() {
         ("dp83848", "dp83826", [100, 120]),
         ("= \"per-port\"", "= \"shared\"", [60, 60]),
         ("= \"rmii\"", "= \"mii\"", [120, 160]),
+        (TO_RGMII.0, TO_RGMII.1, [120, 160]),
     ] {
         let folder = Folder::new();
         let bench =

@@ -71,6 +71,17 @@ pub fn write_models(folder: &Folder, family: &str) {
     fs::write(folder.path("models.v"), models).unwrap();
 }
 
+/// Writes the netlist of the build in `out` to `chip.v`.
+pub fn write_ecp5_netlist(folder: &Folder) {
+    let script = "read_json out/work/netlist.json; hierarchy -top slotbar_board; splitnets; opt_clean -purge; \
+                  select slotbar_board; write_verilog -selected -noattr chip.v";
+    Program::Yosys
+        .find()
+        .unwrap()
+        .run(&folder.path(""), &["-p", script], "chip.log")
+        .unwrap();
+}
+
 #[test]
 #[ignore = "builds a bitstream"]
 fn frames_pass_through_the_hx8k_bitstream() {
@@ -129,13 +140,7 @@ fn frames_pass_through_the_ecp5_netlist_of_a_board_file() {
         ],
         [12; 3]
     );
-    let script = "read_json out/work/netlist.json; hierarchy -top slotbar_board; splitnets; opt_clean -purge; \
-                  select slotbar_board; write_verilog -selected -noattr chip.v";
-    Program::Yosys
-        .find()
-        .unwrap()
-        .run(&folder.path(""), &["-p", script], "chip.log")
-        .unwrap();
+    write_ecp5_netlist(&folder);
     write_models(&folder, "ecp5");
     assert_frames_pass(
         &folder,

@@ -78,7 +78,7 @@ impl Drop for Boards {
     }
 }
 
-fn links(status: &Value) -> Vec<&str> {
+pub fn links(status: &Value) -> Vec<&str> {
     let ports = status["ports"].as_array().unwrap();
     ports
         .iter()

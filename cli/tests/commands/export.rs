@@ -209,7 +209,7 @@ pub fn test_network(name: &str) -> Folder {
 }
 
 /// Runs one of the cocotb benches on a switch of the folder's network.
-fn assert_cocotb_passes(folder: &Folder, switch: &str, bench: &str) {
+pub fn assert_cocotb_passes(folder: &Folder, switch: &str, bench: &str) {
     let import = "import cocotbext.axi, cocotbext.eth, cocotbext.wishbone";
     if !is_installed("iverilog") || run(folder.command("python3", "-c").arg(import)).status != 0 {
         return skipped("it needs cocotb and its bus models, which scripts/test sets up");

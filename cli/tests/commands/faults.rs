@@ -3,12 +3,14 @@
 use crate::Folder;
 use crate::board::Boards;
 use crate::networks::{folder_with, line};
+use crate::rgmii::TO_RGMII;
 use serde_json::{Value, json};
 
-const INTERFACES: [(&str, &str); 3] = [
+const INTERFACES: [(&str, &str); 4] = [
     ("\"per-port\"", "\"shared\""),
     ("rmii", "rmii"),
     ("= \"rmii\"", "= \"mii\""),
+    TO_RGMII,
 ];
 
 /// The first network, with short best-effort frames and these faults.

@@ -40,6 +40,13 @@ fn flash_hands_the_right_bitstream_to_the_loader() {
             ),
         ),
         (
+            "out --board colorlight-5a-75b --cable ft232 --permanent",
+            format!(
+                "-b colorlight {} -c ft232 -f --verify --unprotect-flash\n",
+                file.display()
+            ),
+        ),
+        (
             "out --board ulx3s --permanent",
             format!("-b ulx3s {} -f --verify\n", file.display()),
         ),
@@ -47,6 +54,11 @@ fn flash_hands_the_right_bitstream_to_the_loader() {
         let run = flash(arguments);
         assert_eq!((run.status, run.stderr), (0, expected));
     }
+    assert_fails(
+        flash("out --board colorlight-5a-75e-v7.1"),
+        2,
+        &["no JTAG cable", "--cable"],
+    );
     assert_fails(
         flash("out --board hx8k"),
         2,

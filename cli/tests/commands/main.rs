@@ -33,6 +33,7 @@ mod power_up;
 mod process_data;
 mod replay;
 mod results;
+mod rgmii;
 mod runnable;
 mod taprio;
 mod time;

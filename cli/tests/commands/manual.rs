@@ -54,6 +54,37 @@ fn constraints_and_wiring_tables_follow_the_board_files() {
     assert_crossbar_only_builds(root);
     assert_mixed_build(root);
     assert_pin_devices(root);
+    assert_rgmii_boards(root);
+}
+
+fn assert_rgmii_boards(root: &Path) {
+    let page = root.join("docs/wiring.md");
+    for name in [
+        "5a-75b",
+        "5a-75b-v7.0",
+        "5a-75b-v6.1",
+        "5a-75e",
+        "5a-75e-v7.1",
+        "i5",
+        "i9",
+    ] {
+        let name = format!("colorlight-{name}");
+        let board = Board::named(&name).unwrap();
+        let types = Vec::from_iter(board.blank_ports().iter().map(|port| port.port_type));
+        let hardware = Hardware::with_ports(&types, board.size()).unwrap();
+        let path = root.join(format!("constraints/{name}-rgmii.lpf"));
+        assert_current(&path, &board.constraints(&hardware).unwrap());
+        if name == "colorlight-5a-75b" {
+            assert_table(&page, &name, &board.other_wiring());
+            assert_table(
+                &page,
+                &format!("{name}-rgmii"),
+                &board.wiring(&hardware).unwrap(),
+            );
+            let io = board.io_wiring(&hardware.with_pins(8, 8).unwrap()).unwrap();
+            assert_table(&page, &format!("{name}-io"), &io);
+        }
+    }
 }
 
 fn assert_pin_devices(root: &Path) {

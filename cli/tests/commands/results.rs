@@ -1,5 +1,6 @@
 //! What `plan` and `sim` report.
 
+use crate::rgmii::TO_RGMII;
 use crate::{Folder, checkout};
 use serde_json::{Value, json};
 
@@ -41,6 +42,7 @@ fn every_kind_of_switch_keeps_its_plan_under_load() {
         ("dp83848\" ", "dp83826\"", 100..=120),
         ("= \"per-port\"", "= \"shared\"", 60..=60),
         ("= \"rmii\"", "= \"mii\"", 120..=160),
+        (TO_RGMII.0, TO_RGMII.1, 120..=160),
     ] {
         for (seed, margin) in [(1, "250ns"), (2, "0ns"), (3, "3us")] {
             let folder = Folder::new();

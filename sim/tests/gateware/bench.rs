@@ -5,7 +5,7 @@ use crate::frames::{self, Random, Symbol};
 use crate::macs::Macs;
 use slotbar_hdl::{
     Counter, DeviceInputs, DeviceOutputs, Feature, Hardware, Image, Inputs, Outputs, PortKind,
-    Register, Schedule, Size, WindowFault,
+    PortOutputs, PortType, RGMII, RMII, RMII_SHARED, Register, Schedule, Size, WindowFault,
 };
 use slotbar_sim::engine::{self, Engine, EngineKind};
 use std::collections::VecDeque;
@@ -14,6 +14,24 @@ pub const KINDS: [PortKind; 3] = [PortKind::RmiiShared, PortKind::Rmii, PortKind
 
 pub fn four_ports(kind: PortKind) -> Hardware {
     Hardware::new(4, kind, Size::Ecp5).unwrap()
+}
+
+/// Four ports of each type, with their kind. RGMII has the symbols and the delays of MII.
+pub fn each_type() -> impl Iterator<Item = (PortKind, Hardware)> {
+    let types = PortType::ALL.iter();
+    types.map(|&port| {
+        (
+            port.kind,
+            Hardware::with_ports(&[port; 4], Size::Ecp5).unwrap(),
+        )
+    })
+}
+
+/// RGMII on ports 0 and 1 beside RMII, with every option, holding and a pin device.
+pub fn rgmii_node() -> Hardware {
+    let plain = Hardware::with_ports(&[&RGMII, &RGMII, &RMII_SHARED, &RMII], Size::Ecp5).unwrap();
+    let holding = with_options(plain).with(&[Feature::Holding]).unwrap();
+    holding.with_pins(8, 8).unwrap()
 }
 
 /// The same switch with every option that goes with a green switch of its own.
@@ -68,6 +86,8 @@ pub struct Port {
     /// Its receive clock is stopped; its transmit clock is. On RMII they are one.
     pub stopped: [bool; 2],
     sending: bool,
+    /// When TXC last changed.
+    txc_ns: Option<f64>,
     /// When the first symbol of each thing that was sent here was sampled.
     pub starts_ns: Vec<f64>,
     /// When each SFD that was sent here was sampled.
@@ -104,6 +124,7 @@ pub struct Bench {
     /// The kind of port 0, for the tests whose ports are all alike; and that of each port.
     pub kind: PortKind,
     pub kinds: Vec<PortKind>,
+    pub types: Vec<&'static PortType>,
     pub inputs: Inputs,
     pub outputs: Outputs,
     pub ports: Vec<Port>,
@@ -141,6 +162,9 @@ impl Bench {
             match kinds[p] {
                 PortKind::RmiiShared => {}
                 PortKind::Rmii => roles.push((Role::Reference(p), half_ns)),
+                _ if hardware.port_type(p).forwards_clock() => {
+                    roles.push((Role::Receive(p), half_ns))
+                }
                 PortKind::Mii => {
                     roles.extend([(Role::Receive(p), half_ns), (Role::Transmit(p), half_ns)]);
                 }
@@ -158,6 +182,7 @@ impl Bench {
             engine,
             kind: kinds[0],
             kinds,
+            types: hardware.port_types().into(),
             inputs: Inputs::default(),
             outputs: Outputs::default(),
             ports: (0..hardware.ports()).map(|_| Port::default()).collect(),
@@ -182,6 +207,7 @@ impl Bench {
         for clock in &mut bench.clocks {
             clock.next_ns -= bench.now_ns;
         }
+        bench.ports.iter_mut().for_each(|port| port.txc_ns = None);
         bench.now_ns = 0.0;
         bench.cycle_starts_ns.fill(0.0);
         bench
@@ -244,7 +270,62 @@ impl Bench {
         if outputs.cycle_start && !self.outputs.cycle_start {
             self.cycle_starts_ns.push(self.now_ns);
         }
-        self.outputs = outputs;
+        let before = std::mem::replace(&mut self.outputs, outputs);
+        for p in 0..self.ports.len() {
+            if self.types[p].forwards_clock() {
+                self.drive_rgmii(p);
+                self.watch_rgmii(p, before.ports[p]);
+            }
+        }
+    }
+
+    /// Sets the pins for the next edge of RXC. RXD has the nibble only for a rising one, and between
+    /// frames the link's status.
+    fn drive_rgmii(&mut self, p: usize) {
+        let (
+            Symbol {
+                valid, error, data, ..
+            },
+            pins,
+        ) = (self.ports[p].driven, &mut self.inputs.ports[p]);
+        (pins.rx_dv, pins.rxd) = match pins.rx_clk {
+            true => (valid ^ error, data ^ 15),
+            false if valid || error => (valid, data),
+            false => (false, 0b1011),
+        };
+    }
+
+    /// Follows TXC, which must run at 25 MHz and have no edge at which another pin changes.
+    fn watch_rgmii(&mut self, p: usize, before: PortOutputs) {
+        let (port, pins) = (&mut self.ports[p], self.outputs.ports[p]);
+        if pins.tx_er == before.tx_er {
+            return;
+        }
+        assert_eq!(
+            (pins.tx_en, pins.txd),
+            (before.tx_en, before.txd),
+            "port {p} at an edge of TXC"
+        );
+        let last_ns = port.txc_ns.replace(self.now_ns);
+        assert!(last_ns.is_none_or(|ns| (self.now_ns - ns - 20.0).abs() < 1e-3));
+        match &mut port.current {
+            _ if pins.tx_er => self.sample(
+                p,
+                PortOutputs {
+                    tx_er: false,
+                    ..pins
+                },
+            ),
+            Some(seen) => {
+                seen.tx_er |= !pins.tx_en;
+                assert_eq!(
+                    seen.symbols.last(),
+                    Some(&pins.txd),
+                    "port {p} as TXC falls"
+                );
+            }
+            None => assert!(!pins.tx_en, "port {p} is not idle"),
+        }
     }
 
     fn receive_edge(&mut self, p: usize, high: bool, next_ns: f64) {
@@ -266,18 +347,23 @@ impl Bench {
                 port.queue.pop_front();
             }
         }
-        (pins.rx_dv, pins.rx_er, pins.rxd) =
-            (port.driven.valid, port.driven.error, port.driven.data);
+        if !self.types[p].forwards_clock() {
+            (pins.rx_dv, pins.rx_er, pins.rxd) =
+                (port.driven.valid, port.driven.error, port.driven.data);
+        }
     }
 
     fn transmit_edge(&mut self, p: usize, high: bool) {
         let high = high && !self.ports[p].stopped[1];
         self.inputs.ports[p].tx_clk = high;
-        let (port, pins) = (&mut self.ports[p], self.outputs.ports[p]);
-        let bits = frames::symbol_bits(self.kinds[p]);
-        if !high {
-            return;
+        if high {
+            self.sample(p, self.outputs.ports[p]);
         }
+    }
+
+    /// Takes the transmit pins at a rising edge of their clock.
+    fn sample(&mut self, p: usize, pins: PortOutputs) {
+        let (port, bits) = (&mut self.ports[p], frames::symbol_bits(self.kinds[p]));
         if !pins.tx_en {
             assert_eq!((pins.txd, pins.tx_er), (0, false), "port {p} is not idle");
             if let Some(mut seen) = port.current.take() {

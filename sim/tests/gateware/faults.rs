@@ -1,17 +1,15 @@
 //! Faulty frames and faulty senders, on every kind of port and on both paths.
 
-use crate::bench::{KINDS, four_ports};
+use crate::bench::{each_type, four_ports};
 use crate::frames::{
     self, BROADCAST, Symbol, between, idle, odd_deliveries, station, symbol_bits, symbol_ns,
     symbols,
 };
 use crate::scene::{CYCLE_NS, GREEN_NS, Outcome, Path, RED_NS, STRANGER, Scene, victim};
-use slotbar_hdl::{Counter, PortKind, WindowError};
+use slotbar_hdl::{Counter, Hardware, PortKind, WindowError};
 
-fn each_path() -> impl Iterator<Item = (PortKind, Path)> {
-    KINDS
-        .into_iter()
-        .flat_map(|kind| Path::BOTH.map(|path| (kind, path)))
+fn each_path() -> impl Iterator<Item = (PortKind, Hardware, Path)> {
+    each_type().flat_map(|(kind, hardware)| Path::BOTH.map(|path| (kind, hardware, path)))
 }
 
 fn passed(path: Path) -> Outcome {
@@ -33,35 +31,31 @@ fn dropped(path: Path, counter: Counter) -> Outcome {
 
 #[test]
 fn an_odd_delivery_arrives_intact_and_disturbs_nobody() {
-    for (kind, path) in each_path() {
+    for (kind, hardware, path) in each_path() {
         // The shortest preamble, and every form that is not just a short one.
         for (form, (early, symbols)) in odd_deliveries(kind, &victim(64))
             .into_iter()
             .enumerate()
             .skip(14)
         {
-            let outcome = Scene::play(
-                four_ports(kind),
-                path.start_ns() - early as f64 * 20.0,
-                symbols,
-            );
-            assert_eq!(outcome, passed(path), "{kind:?}, {path:?}, form {form}");
+            let outcome = Scene::play(hardware, path.start_ns() - early as f64 * 20.0, symbols);
+            assert_eq!(outcome, passed(path), "{hardware:?}, {path:?}, form {form}");
         }
     }
 }
 
 #[test]
 fn rx_er_anywhere_in_a_frame_drops_or_aborts_it() {
-    for (kind, path) in each_path() {
+    for (kind, hardware, path) in each_path() {
         let whole = symbols(kind, &victim(64));
         for at in [0, 5, 64 / symbol_bits(kind) + 3, 100, whole.len() - 1] {
             let mut symbols = whole.clone();
             symbols[at].error = true;
-            let outcome = Scene::play(four_ports(kind), path.start_ns(), symbols);
+            let outcome = Scene::play(hardware, path.start_ns(), symbols);
             assert_eq!(
                 outcome,
                 dropped(path, Counter::RxError),
-                "{kind:?}, {path:?}, symbol {at}"
+                "{hardware:?}, {path:?}, symbol {at}"
             );
         }
     }
@@ -69,7 +63,7 @@ fn rx_er_anywhere_in_a_frame_drops_or_aborts_it() {
 
 #[test]
 fn a_false_carrier_and_rx_er_while_idle_are_ignored() {
-    for (kind, path) in each_path() {
+    for (kind, hardware, path) in each_path() {
         let false_carrier = frames::false_carrier(kind);
         let quiet = Symbol {
             error: kind == PortKind::Mii,
@@ -86,15 +80,15 @@ fn a_false_carrier_and_rx_er_while_idle_are_ignored() {
             // It starts in the window, and leaves that to the frame.
             let before = [vec![noise; 28 / symbol_bits(kind)], idle(kind, 8)].concat();
             let symbols = [before, symbols(kind, &victim(64))].concat();
-            let outcome = Scene::play(four_ports(kind), path.start_ns() - 200.0, symbols);
-            assert_eq!(outcome, passed(path), "{kind:?}, {path:?}");
+            let outcome = Scene::play(hardware, path.start_ns() - 200.0, symbols);
+            assert_eq!(outcome, passed(path), "{hardware:?}, {path:?}");
         }
     }
 }
 
 #[test]
 fn runts_bad_frames_and_endless_ones_are_dropped() {
-    for (kind, path) in each_path() {
+    for (kind, hardware, path) in each_path() {
         let mut damaged = victim(64);
         damaged[40] ^= 0x10;
         let no_sfd = vec![symbols(kind, &[])[0]; 6000 / symbol_bits(kind)];
@@ -110,8 +104,8 @@ fn runts_bad_frames_and_endless_ones_are_dropped() {
             expected
                 .counted
                 .extend((outlasts && path == Path::Red).then_some((Counter::RedCut, 1, 1)));
-            let outcome = Scene::play(four_ports(kind), path.start_ns(), symbols);
-            assert_eq!(outcome, expected, "{kind:?}, {path:?}");
+            let outcome = Scene::play(hardware, path.start_ns(), symbols);
+            assert_eq!(outcome, expected, "{hardware:?}, {path:?}");
         }
     }
 }
@@ -119,7 +113,7 @@ fn runts_bad_frames_and_endless_ones_are_dropped() {
 /// The bench itself refuses a gap under 96 bit times at any egress.
 #[test]
 fn frames_32_bit_times_apart_all_arrive() {
-    for (kind, path) in each_path() {
+    for (kind, hardware, path) in each_path() {
         let sent = [between(0, 1, 64, 7), victim(64), between(0, 1, 64, 8)];
         let burst = sent
             .iter()
@@ -129,14 +123,14 @@ fn frames_32_bit_times_apart_all_arrive() {
         } else {
             GREEN_NS
         };
-        let mut outcome = Scene::play(four_ports(kind), start_ns, burst.collect());
+        let mut outcome = Scene::play(hardware, start_ns, burst.collect());
         let mut expected = Outcome {
             delivered: sent.to_vec(),
             ..passed(path)
         };
         outcome.delivered.sort();
         expected.delivered.sort();
-        assert_eq!(outcome, expected, "{kind:?}, {path:?}");
+        assert_eq!(outcome, expected, "{hardware:?}, {path:?}");
     }
 }
 
@@ -153,7 +147,7 @@ fn a_scheduled_frame_out_of_place_touches_no_other_window_and_is_named() {
         counted: vec![(Counter::RedCut, 1, 1)],
         ..Outcome::default()
     };
-    for kind in KINDS {
+    for (_, hardware) in each_type() {
         for (late_ns, lengths, error, expected) in [
             (-500.0, &[64][..], WindowError::Missed, &by_green),
             (500.0, &[64], WindowError::Missed, &by_green),
@@ -162,7 +156,7 @@ fn a_scheduled_frame_out_of_place_touches_no_other_window_and_is_named() {
             (0.0, &[64, 64], WindowError::Doubled, &twice),
             (250.0, &[80], WindowError::Cut, &cut),
         ] {
-            let mut scene = Scene::new(four_ports(kind), 3);
+            let mut scene = Scene::new(hardware, 3);
             scene.bench.run_until(CYCLE_NS);
             assert_eq!(scene.named(), []);
             lengths
@@ -172,23 +166,23 @@ fn a_scheduled_frame_out_of_place_touches_no_other_window_and_is_named() {
             assert_eq!(
                 scene.named(),
                 [(1, 0, error)],
-                "{kind:?}, {late_ns} ns late"
+                "{hardware:?}, {late_ns} ns late"
             );
             assert_eq!(
                 scene.bench.count(Counter::RedMissed, 1),
                 usize::from(error == WindowError::Missed)
             );
-            assert_eq!(scene.finish(), *expected, "{kind:?}, {late_ns} ns late");
+            assert_eq!(scene.finish(), *expected, "{hardware:?}, {late_ns} ns late");
         }
     }
 }
 
 #[test]
 fn a_best_effort_frame_in_a_window_is_aborted_there_and_goes_the_green_way() {
-    for kind in KINDS {
+    for (kind, hardware) in each_type() {
         for length in [64, 200] {
             let (mut scene, stray) = (
-                Scene::new(four_ports(kind), 3),
+                Scene::new(hardware, 3),
                 frames::frame(BROADCAST, STRANGER, length, 1),
             );
             scene.bench.send_at(0, RED_NS, &stray);
@@ -204,15 +198,15 @@ fn a_best_effort_frame_in_a_window_is_aborted_there_and_goes_the_green_way() {
                 learnt: true,
                 ..dropped(Path::Red, Counter::RedStray)
             };
-            assert_eq!(scene.finish(), expected, "{kind:?}");
+            assert_eq!(scene.finish(), expected, "{hardware:?}");
         }
     }
 }
 
 #[test]
 fn a_full_address_table_and_a_station_that_moves_disturb_nobody() {
-    for kind in KINDS {
-        let mut scene = Scene::new(four_ports(kind), 6);
+    for (_, hardware) in each_type() {
+        let mut scene = Scene::new(hardware, 6);
         // These fall into one bucket, which has room for three beside a static entry.
         let crowd: Vec<_> = (1..=4)
             .map(|n| frames::frame(station(1), [2, 0, n, n, 9, 9], 64, 0))
@@ -236,15 +230,15 @@ fn a_full_address_table_and_a_station_that_moves_disturb_nobody() {
             counted: vec![(Counter::RxNotLearnt, 0, 1)],
             ..Outcome::default()
         };
-        assert_eq!(scene.finish(), expected, "{kind:?}");
+        assert_eq!(scene.finish(), expected, "{hardware:?}");
     }
 }
 
 #[test]
 fn a_long_preamble_leaves_as_whole_bytes() {
-    for kind in KINDS {
+    for (kind, hardware) in each_type() {
         let (whole, nibble) = (symbols(kind, &victim(64)), 4 / symbol_bits(kind));
-        let mut scene = Scene::new(four_ports(kind), 3);
+        let mut scene = Scene::new(hardware, 3);
         scene
             .bench
             .send_symbols(0, RED_NS, [&whole[..nibble], &whole].concat());
@@ -253,7 +247,7 @@ fn a_long_preamble_leaves_as_whole_bytes() {
         assert_eq!(
             (seen.preamble_bits, seen.bytes),
             (72, victim(64)),
-            "{kind:?}"
+            "{hardware:?}"
         );
     }
 }

@@ -46,7 +46,7 @@ fn a_port_that_goes_down_forgets_its_learnt_stations_alone() {
         .chain([small(), eight_ports()])
     {
         let (mut bench, last) = (with_guests(hardware), hardware.ports() - 1);
-        for &outage in Outage::all(hardware.kind()) {
+        for &outage in Outage::all(hardware.port_type(0)) {
             assert_eq!(reached(&mut bench, guest(last)), [last]);
             outage.set(&mut bench, last, true);
             assert_eq!(reached(&mut bench, guest(last)), Vec::from_iter(1..last));

@@ -1,6 +1,6 @@
 //! Fragmentation, against a reading of IEEE 802.3br that shares nothing with the gateware's.
 
-use crate::bench::{Bench, KINDS, Seen, eight_ports, four_ports, with_options};
+use crate::bench::{Bench, KINDS, Seen, eight_ports, four_ports, rgmii_node, with_options};
 use crate::frames::{self, Random, between};
 use crate::streams;
 use slotbar_hdl::{Counter, Hardware, PortKind};
@@ -94,7 +94,10 @@ fn frames_of_any_length_are_split_around_the_windows_and_move_none() {
     let tight = |kind| {
         (streams::reserved_ns(kind).1 - streams::reserved_ns(kind).0) as u64 + 143 * 80 + 560
     };
-    let switches = KINDS.map(four_ports).into_iter().chain([eight_ports()]);
+    let switches = KINDS
+        .map(four_ports)
+        .into_iter()
+        .chain([eight_ports(), rgmii_node()]);
     for (hardware, seed) in switches.zip(1..) {
         for cycle_ns in [CYCLE_NS, tight(hardware.kind())] {
             let (mut bench, mut random) = (bench(hardware, 1, cycle_ns, seed), Random(seed));
@@ -141,8 +144,10 @@ fn a_fragment_fills_its_gap_to_within_ten_bytes() {
 
 #[test]
 fn fragments_of_any_length_are_joined_around_red_and_express_frames() {
-    for (kind, seed) in KINDS.into_iter().zip(1..) {
-        let (mut bench, mut random) = (bench(four_ports(kind), 0, CYCLE_NS, seed), Random(seed));
+    let switches = KINDS.map(four_ports).into_iter().chain([rgmii_node()]);
+    for (hardware, seed) in switches.zip(1..) {
+        let kind = hardware.kind();
+        let (mut bench, mut random) = (bench(hardware, 0, CYCLE_NS, seed), Random(seed));
         let (mut expected, mut cycle, mut continuations) = (Vec::new(), 0, 0);
         for (length, index) in [1536, 64, 124, 125, 191, 192, 193, 700, 1023, 64]
             .into_iter()

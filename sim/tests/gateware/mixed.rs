@@ -1,7 +1,7 @@
 //! A switch with MII beside RMII, on an own clock and on the shared one: the red path between every
 //! two of its ports, and the planner's figures for it.
 
-use crate::bench::{Bench, schedule, with_options};
+use crate::bench::{Bench, rgmii_node, schedule, with_options};
 use crate::frames::{self, BROADCAST, between, odd_deliveries, station, symbol_ns, wire_ns};
 use slotbar_hdl::{
     Counter, Hardware, MII, Poll, RMII, RMII_SHARED, Register, Schedule, Size, Window,
@@ -84,6 +84,30 @@ fn latency_is_as_described_for_every_length_and_phase() {
                 );
                 assert_eq!(bench.take(egress), sent);
             }
+        }
+    }
+}
+
+#[test]
+fn rgmii_has_the_latencies_of_mii_beside_rmii() {
+    // Each port of that switch, as the port of `mixed` that it is like.
+    let like = [0, 3, 2, 1];
+    for (ingress, seed) in [0, 2, 3]
+        .into_iter()
+        .flat_map(|port| (0..4).map(move |seed| (port, seed)))
+    {
+        let mut bench = Bench::new(rgmii_node(), &to_all(ingress, 40_000, 64), seed);
+        let frame = between(ingress, 1, 64, 1);
+        bench.send_at(ingress, ARRIVE_NS, &frame);
+        bench.drain();
+        for egress in others(ingress) {
+            let (low, high) = LATENCY_NS[like[ingress]][like[egress]];
+            let latency_ns = bench.ports[egress].seen[0].sfd_ns - bench.ports[ingress].sfds_ns[0];
+            assert!(
+                (low as f64) < latency_ns && latency_ns <= high as f64,
+                "{ingress} to {egress}: {latency_ns} ns"
+            );
+            assert_eq!(bench.take(egress), std::slice::from_ref(&frame));
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Links and clocks that are lost, resets, and a buffer that runs out.
 
-use crate::bench::{Bench, KINDS, four_ports, schedule};
+use crate::bench::{Bench, KINDS, each_type, four_ports, schedule};
 use crate::frames::{self, BROADCAST, between, is_acceptable, station};
 use crate::scene::{Outcome, Path, Scene, victim};
-use slotbar_hdl::{Counter, Hardware, Image, PortKind, Register, Size, Window};
+use slotbar_hdl::{Counter, Hardware, Image, PortKind, PortType, Register, Size, Window};
 use slotbar_sim::engine::open_shaken;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,14 +14,16 @@ pub enum Outage {
 }
 
 impl Outage {
-    pub fn all(kind: PortKind) -> &'static [Outage] {
+    pub fn all(port: &PortType) -> &'static [Outage] {
         const ALL: [Outage; 4] = [
             Outage::Link,
             Outage::Clocks([true; 2]),
             Outage::Clocks([true, false]),
             Outage::Clocks([false, true]),
         ];
-        match kind {
+        match port.kind {
+            // The switch makes the transmit clock.
+            _ if port.forwards_clock() => &[Outage::Link, Outage::Clocks([true, false])],
             PortKind::RmiiShared => &ALL[..1],
             PortKind::Rmii => &ALL[..2],
             PortKind::Mii => &ALL,
@@ -45,14 +47,14 @@ impl Outage {
 
 #[test]
 fn an_ingress_that_is_lost_in_mid_frame_passes_nothing_on() {
-    for kind in KINDS {
-        for (&outage, path) in Outage::all(kind)
+    for (_, hardware) in each_type() {
+        for (&outage, path) in Outage::all(hardware.port_type(0))
             .iter()
             .flat_map(|outage| Path::BOTH.map(|path| (outage, path)))
         {
             // It comes back in the same frame, or long after it.
             for span_ns in [2500.0, 40_000.0] {
-                let mut scene = Scene::new(four_ports(kind), 4);
+                let mut scene = Scene::new(hardware, 4);
                 scene.bench.send_at(0, path.start_ns(), &victim(64));
                 outage.strike(&mut scene.bench, 0, path.start_ns() + 2000.0, span_ns);
                 let mut outcome = scene.finish();
@@ -70,7 +72,7 @@ fn an_ingress_that_is_lost_in_mid_frame_passes_nothing_on() {
                 };
                 assert_eq!(
                     outcome, expected,
-                    "{kind:?}, {outage:?}, {path:?}, {span_ns} ns"
+                    "{hardware:?}, {outage:?}, {path:?}, {span_ns} ns"
                 );
             }
         }
@@ -94,8 +96,8 @@ fn backlog(hardware: Hardware, seed: u64) -> (Bench, Image) {
 
 #[test]
 fn an_egress_that_is_lost_is_flushed_however_soon_it_is_back() {
-    for kind in KINDS {
-        for &outage in Outage::all(kind) {
+    for (_, hardware) in each_type() {
+        for &outage in Outage::all(hardware.port_type(0)) {
             // In a green frame, and in the red one.
             for (seed, at_ns, span_ns) in [
                 (1, 60_000.0, 45_000.0),
@@ -103,10 +105,12 @@ fn an_egress_that_is_lost_is_flushed_however_soon_it_is_back() {
                 (3, 92_040.0, 150_000.0),
                 (4, 110_000.0, 2500.0),
             ] {
-                let (mut bench, _) = backlog(four_ports(kind), seed);
+                let (mut bench, _) = backlog(hardware, seed);
                 bench.run_until(at_ns);
-                let (before, context) =
-                    (bench.take(1), format!("{kind:?}, {outage:?} at {at_ns} ns"));
+                let (before, context) = (
+                    bench.take(1),
+                    format!("{hardware:?}, {outage:?} at {at_ns} ns"),
+                );
                 outage.strike(&mut bench, 1, at_ns, span_ns);
                 let fresh = between(0, 1, 64, 9);
                 bench.send_at(0, bench.now_ns, &fresh);
@@ -131,9 +135,9 @@ fn an_egress_that_is_lost_is_flushed_however_soon_it_is_back() {
 
 #[test]
 fn a_reset_with_frames_queued_lets_nothing_stale_out() {
-    for kind in KINDS {
+    for (_, hardware) in each_type() {
         for (seed, at_ns) in [(1, 80_000.0), (2, 92_000.0), (3, 110_020.0)] {
-            let (mut bench, image) = backlog(four_ports(kind), seed);
+            let (mut bench, image) = backlog(hardware, seed);
             bench.run_until(at_ns);
             bench.ports[1].seen.clear();
             bench.ports[3].queue.clear();
@@ -146,7 +150,7 @@ fn a_reset_with_frames_queued_lets_nothing_stale_out() {
                         .seen
                         .drain(..)
                         .any(|seen| frames::has_good_fcs(&seen.bytes)),
-                    "{kind:?} at {at_ns} ns"
+                    "{hardware:?} at {at_ns} ns"
                 );
             }
             let next_ns = bench.cycle_starts_ns.last().unwrap() + 190_000.0;
@@ -156,7 +160,7 @@ fn a_reset_with_frames_queued_lets_nothing_stale_out() {
             bench.run_until_quiet(110_000.0);
             let mut seen = bench.take(1);
             seen.sort_by_key(|frame| frame[11]);
-            assert_eq!(seen, fresh, "{kind:?} at {at_ns} ns");
+            assert_eq!(seen, fresh, "{hardware:?} at {at_ns} ns");
             assert_eq!(bench.count(Counter::RedSent, 1), 1);
         }
     }
@@ -165,9 +169,9 @@ fn a_reset_with_frames_queued_lets_nothing_stale_out() {
 /// A frame that is cut short must be aborted even if its bytes so far end in a good FCS.
 #[test]
 fn a_green_frame_that_is_cut_is_accepted_at_no_length() {
-    for kind in KINDS {
+    for (_, hardware) in each_type() {
         for step in 0..32 {
-            let mut bench = Bench::new(four_ports(kind), &schedule(1_000_000, 4), 1);
+            let mut bench = Bench::new(hardware, &schedule(1_000_000, 4), 1);
             let mut frame = between(0, 1, 64, 0);
             frame.resize(100, 0);
             bench.send(0, &frames::with_fcs(frame));
@@ -184,7 +188,7 @@ fn a_green_frame_that_is_cut_is_accepted_at_no_length() {
             let cut = bench.take(1).remove(0);
             assert!(
                 (60..70).contains(&cut.len()) && !frames::has_good_fcs(&cut),
-                "{kind:?}, step {step}"
+                "{hardware:?}, step {step}"
             );
         }
     }
@@ -249,9 +253,9 @@ fn a_buffer_that_runs_out_in_mid_frame_drops_whole_frames_and_no_red_one() {
 
 #[test]
 fn a_port_stays_out_for_as_long_as_its_clock_is() {
-    for kind in KINDS {
-        for &outage in Outage::all(kind) {
-            let mut bench = Bench::new(four_ports(kind), &schedule(1_000_000, 4), 1);
+    for (kind, hardware) in each_type() {
+        for &outage in Outage::all(hardware.port_type(0)) {
+            let mut bench = Bench::new(hardware, &schedule(1_000_000, 4), 1);
             for (lost, links) in [(true, 0b1011), (false, 0b1111)] {
                 outage.set(&mut bench, 2, lost);
                 bench.run_for(
@@ -263,7 +267,7 @@ fn a_port_stays_out_for_as_long_as_its_clock_is() {
                 );
                 assert!(
                     (0..100).all(|_| bench.read(Register::Links.address()) == links),
-                    "{kind:?}, {outage:?}"
+                    "{hardware:?}, {outage:?}"
                 );
             }
         }

@@ -1,6 +1,6 @@
 //! The red path: its latency, and what it does with what PHYs really deliver.
 
-use crate::bench::{Bench, KINDS, four_ports, schedule};
+use crate::bench::{Bench, each_type, four_ports, schedule};
 use crate::frames::{self, BROADCAST, between, odd_deliveries, symbol_ns, wire_ns};
 use slotbar_hdl::{Counter, PortKind, Schedule, Window};
 
@@ -25,9 +25,9 @@ pub fn latency_range(kind: PortKind) -> (f64, f64) {
 
 #[test]
 fn latency_is_the_same_for_every_length_and_within_a_clock_for_every_phase() {
-    for kind in KINDS {
+    for (kind, hardware) in each_type() {
         for seed in 0..8 {
-            let mut bench = Bench::new(four_ports(kind), &one_window(130_000, 1522), seed);
+            let mut bench = Bench::new(hardware, &one_window(130_000, 1522), seed);
             let sent = [64, 65, 700, 1522].map(|length| between(0, 1, length, 1));
             for (cycle, frame) in sent.iter().enumerate() {
                 bench.send_at(0, cycle as f64 * 130_000.0 + ARRIVE_NS, frame);
@@ -38,9 +38,9 @@ fn latency_is_the_same_for_every_length_and_within_a_clock_for_every_phase() {
             let (low, high) = latency_range(kind);
             assert!(
                 low < latencies[0] && latencies[0] <= high,
-                "{kind:?}: {latencies:?}"
+                "{hardware:?}: {latencies:?}"
             );
-            assert_eq!(latencies, [latencies[0]; 4], "{kind:?}");
+            assert_eq!(latencies, [latencies[0]; 4], "{hardware:?}");
             assert_eq!(bench.take(1), sent);
         }
     }
@@ -48,10 +48,10 @@ fn latency_is_the_same_for_every_length_and_within_a_clock_for_every_phase() {
 
 #[test]
 fn flooding_every_other_port_moves_no_red_frame() {
-    for kind in KINDS {
+    for (_, hardware) in each_type() {
         let run = |flooded: bool| {
             let ppm = [70.0, -90.0, 30.0, -10.0];
-            let mut bench = Bench::with_errors(four_ports(kind), &one_window(140_000, 64), 3, &ppm);
+            let mut bench = Bench::with_errors(hardware, &one_window(140_000, 64), 3, &ppm);
             for cycle in 0..12 {
                 bench.send_at(
                     0,
@@ -76,17 +76,22 @@ fn flooding_every_other_port_moves_no_red_frame() {
         };
         let quiet = run(false);
         assert_eq!(quiet.len(), 12);
-        assert_eq!(run(true), quiet, "{kind:?}");
+        assert_eq!(run(true), quiet, "{hardware:?}");
     }
 }
 
 #[test]
 fn the_longest_frame_survives_clocks_200_ppm_apart() {
-    for kind in [PortKind::Rmii, PortKind::Mii] {
+    for (kind, hardware) in each_type().filter(|&(kind, _)| kind != PortKind::RmiiShared) {
         for ppm in [100.0, -100.0] {
-            let errors = [ppm, -ppm, 0.0, 0.0];
-            let mut bench =
-                Bench::with_errors(four_ports(kind), &one_window(127_000, 1522), 5, &errors);
+            // An RGMII egress runs on the bench's own time, so the ingress has all of the error.
+            let share = if hardware.port_type(1).forwards_clock() {
+                2.0
+            } else {
+                1.0
+            };
+            let errors = [share * ppm, -ppm, 0.0, 0.0];
+            let mut bench = Bench::with_errors(hardware, &one_window(127_000, 1522), 5, &errors);
             let sent: Vec<_> = (0..24).map(|number| between(0, 1, 1522, number)).collect();
             for (cycle, frame) in sent.iter().enumerate() {
                 bench.send_at(0, cycle as f64 * 127_000.0 + ARRIVE_NS + 250.0, frame);
@@ -98,7 +103,7 @@ fn the_longest_frame_survives_clocks_200_ppm_apart() {
             let highest = latencies.iter().copied().fold(0.0, f64::max);
             assert!(highest - lowest <= symbol_ns(kind), "{latencies:?}");
             assert!(highest < latency_range(kind).1 + 0.2, "{latencies:?}");
-            assert_eq!(bench.take(1), sent, "{kind:?} at {ppm} ppm");
+            assert_eq!(bench.take(1), sent, "{hardware:?} at {ppm} ppm");
             assert_eq!(bench.losses(), []);
         }
     }
@@ -106,9 +111,9 @@ fn the_longest_frame_survives_clocks_200_ppm_apart() {
 
 #[test]
 fn short_preambles_early_carrier_toggling_and_dribble_pass_on_both_paths() {
-    for kind in KINDS {
+    for (kind, hardware) in each_type() {
         for (length, ingress) in [(64, 0), (64, 2), (65, 2)] {
-            let mut bench = Bench::new(four_ports(kind), &one_window(40_000, 64), 2);
+            let mut bench = Bench::new(hardware, &one_window(40_000, 64), 2);
             let frame = between(ingress, 1, length, 7);
             let forms = odd_deliveries(kind, &frame);
             let count = forms.len();
@@ -117,7 +122,11 @@ fn short_preambles_early_carrier_toggling_and_dribble_pass_on_both_paths() {
                 bench.send_symbols(ingress, at_ns, symbols);
             }
             bench.drain();
-            assert_eq!(bench.take(1), vec![frame; count], "{kind:?} from {ingress}");
+            assert_eq!(
+                bench.take(1),
+                vec![frame; count],
+                "{hardware:?} from {ingress}"
+            );
             let red = if ingress == 0 { count } else { 0 };
             assert_eq!(bench.count(Counter::RedSent, 1), red);
             assert_eq!(bench.count(Counter::RedReceived, 0), red);
@@ -127,11 +136,11 @@ fn short_preambles_early_carrier_toggling_and_dribble_pass_on_both_paths() {
 
 #[test]
 fn only_a_frame_that_starts_in_the_window_is_taken() {
-    for kind in KINDS {
+    for (kind, hardware) in each_type() {
         for (seed, margin) in [(0, 250.0_f64), (1, 250.0), (2, 0.0), (3, 1003.0)] {
             let mut schedule = one_window(31_250, 64);
             schedule.windows[0].tolerance_ns = margin as u64;
-            let mut bench = Bench::new(four_ports(kind), &schedule, seed);
+            let mut bench = Bench::new(hardware, &schedule, seed);
             let offsets = (-30..=30).map(|step| f64::from(step) * 13.0);
             let offsets = offsets.map(|near: f64| near + (margin - 200.0).max(0.0) * near.signum());
             for (cycle, offset) in offsets.enumerate() {
@@ -141,7 +150,7 @@ fn only_a_frame_that_starts_in_the_window_is_taken() {
                 let start_ns = bench.ports[0].sfds_ns[cycle] - 640.0 + symbol_ns(kind);
                 let outside_ns = (start_ns - arrive_ns).abs() - margin;
                 let copies = (bench.take(1).len(), bench.take(2).len());
-                let context = format!("{kind:?}, {} ns off", start_ns - arrive_ns);
+                let context = format!("{hardware:?}, {} ns off", start_ns - arrive_ns);
                 assert!(
                     copies == (1, 0) || copies == (0, 1),
                     "{context}: {copies:?}"
@@ -176,12 +185,12 @@ fn a_window_takes_one_frame_and_none_that_is_already_under_way() {
 /// The worst frame to cut: one whose bytes up to the cut end in a valid FCS.
 #[test]
 fn a_frame_that_outlasts_its_window_is_accepted_at_no_length() {
-    for kind in KINDS {
+    for (kind, hardware) in each_type() {
         let mut schedule = one_window(40_000, 64);
         schedule
             .windows
             .push(Window::new(2, vec![1], 9_700, 250, 64, 1));
-        let mut bench = Bench::new(four_ports(kind), &schedule, 4);
+        let mut bench = Bench::new(hardware, &schedule, 4);
         for (cycle, valid_at) in (66..82).enumerate() {
             let mut long = between(0, 1, valid_at, 0);
             long.resize(200, 0);
@@ -191,7 +200,10 @@ fn a_frame_that_outlasts_its_window_is_accepted_at_no_length() {
             bench.run_until(start_ns + 39_000.0);
             let cut = bench.ports[1].seen[0].clone();
             assert!((66..81).contains(&cut.bytes.len()), "{}", cut.bytes.len());
-            assert!(!frames::has_good_fcs(&cut.bytes), "{kind:?} at {valid_at}");
+            assert!(
+                !frames::has_good_fcs(&cut.bytes),
+                "{hardware:?} at {valid_at}"
+            );
             // Whatever its bytes were: a good FCS would leave this bit low.
             assert_eq!(crc32fast::hash(&cut.bytes) >> 31, 1);
             assert_eq!(cut.tx_er, kind == PortKind::Mii);
@@ -203,8 +215,8 @@ fn a_frame_that_outlasts_its_window_is_accepted_at_no_length() {
 
 #[test]
 fn a_receive_error_aborts_the_red_copy_and_drops_the_green_one() {
-    for kind in KINDS {
-        let mut bench = Bench::new(four_ports(kind), &one_window(40_000, 64), 6);
+    for (kind, hardware) in each_type() {
+        let mut bench = Bench::new(hardware, &one_window(40_000, 64), 6);
         for (cycle, from_end) in [1, 2, 3, 4, 5, 100].into_iter().enumerate() {
             for ingress in [0, 2] {
                 let mut symbols = frames::symbols(kind, &between(ingress, 1, 64, 0));

@@ -1,6 +1,6 @@
 //! The time unit: its timestamps, its lock, and what it does with a grandmaster's faults.
 
-use crate::bench::{Bench, KINDS, four_ports, small};
+use crate::bench::{Bench, KINDS, each_type, four_ports, small};
 use crate::frames::{self, BROADCAST, between, station, symbol_ns};
 use crate::grandmaster::*;
 use slotbar_hdl::{Counter, Hardware, Image, PhyLatency, PortKind, Register};
@@ -94,8 +94,8 @@ const PORT_PPM: [f64; 4] = [0.0, 61.0, -43.0, 0.0];
 
 #[test]
 fn a_grandmaster_stamps_the_sfd_at_the_pins_and_allows_for_its_phys() {
-    for port_kind in KINDS {
-        let mut bench = Bench::with_errors(four_ports(port_kind), &schedule(None), 5, &PORT_PPM);
+    for (port_kind, hardware) in each_type() {
+        let mut bench = Bench::with_errors(hardware, &schedule(None), 5, &PORT_PPM);
         assert_stamps(&mut bench, port_kind, &[PHY; 4]);
     }
 }

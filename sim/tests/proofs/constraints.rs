@@ -1,7 +1,7 @@
 //! The exported timing constraints: Tcl runs them, and what they say is held to the netlist.
 
 use crate::netlist::Netlist;
-use slotbar_hdl::{ConstraintFormat, Feature, Hardware, MII, RMII, RMII_SHARED, Size};
+use slotbar_hdl::{ConstraintFormat, Feature, Hardware, MII, RGMII, RMII, RMII_SHARED, Size};
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 
@@ -42,7 +42,7 @@ fn omissions(netlist: &Netlist, facts: &Facts) -> BTreeSet<String> {
     let registers = &netlist.registers;
     // A pin that no constraint gives a clock is on the core's.
     let clock = |index: usize| match netlist.sources(&registers[index].clocks).first() {
-        Some(&pin) => registers[pin].name.as_str(),
+        Some(&pin) => fact("generated", &registers[pin].name).unwrap_or(&registers[pin].name),
         None => fact("input_clock", &registers[index].name).unwrap_or("clk"),
     };
     let mut found = BTreeSet::new();
@@ -72,6 +72,8 @@ fn omissions(netlist: &Netlist, facts: &Facts) -> BTreeSet<String> {
     }
     for (pin, net) in &netlist.outputs {
         let stated = fact("output_clock", pin).unwrap_or("clk");
+        // A tool relates a generated clock to its source.
+        let stated = fact("source", stated).unwrap_or(stated);
         if netlist
             .sources(&[*net])
             .iter()
@@ -94,7 +96,11 @@ fn check(name: &str, hardware: &Hardware, needed: &[&str]) -> Vec<Facts> {
         assert_eq!(omissions(&netlist, &facts), BTreeSet::new());
         let crossings: &[_] = match format {
             _ if !hardware.is_mixed() => &[],
+            ConstraintFormat::Sdc if hardware.port_type(1) == &RGMII => {
+                &["-from [get_clocks rgmii_tx_clk]"]
+            }
             ConstraintFormat::Sdc => &["-from [get_clocks clk]", "-from [get_clocks p1_rx_clk]"],
+            _ if hardware.port_type(1) == &RGMII => &["_half"],
             _ => &["rising", "slots"],
         };
         for part in needed.iter().chain(crossings) {
@@ -132,6 +138,29 @@ fn the_constraints_of_mixed_ports_cover_every_clock_pin_and_crossing() {
             ("output_max", "p1_tx_er", "10"),
             ("output_max", "p2_txd", "4"),
             ("uncertainty", "p1_tx_clk", "6"),
+        ] {
+            assert_eq!(facts[kind][object], value, "{kind} of {object}");
+        }
+    }
+}
+
+#[test]
+fn they_cover_both_edges_of_rgmii_and_the_clock_that_it_makes() {
+    if !crate::are_installed(&["tclsh"]) {
+        return;
+    }
+    let hardware = Hardware::with_ports(&[&RMII, &RGMII], Size::Hx8k).unwrap();
+    for facts in check("constraints-rgmii", &hardware, &["p1_rxd"]) {
+        for (kind, object, value) in [
+            ("period", "p1_rxc", "40"),
+            ("period", "p1_txc", "40"),
+            ("period", "rgmii_tx_clk", "40"),
+            ("input_max", "p1_rxd", "18.8"),
+            ("falling_input_max", "p1_rx_ctl", "18.8"),
+            ("falling_input_min", "p1_rx_ctl", "12"),
+            ("output_max", "p1_txd", "1"),
+            ("falling_output_min", "p1_tx_ctl", "-2.9"),
+            ("uncertainty", "p1_rxc", "4"),
         ] {
             assert_eq!(facts[kind][object], value, "{kind} of {object}");
         }

@@ -26,7 +26,7 @@ proc options {arguments flags valued} {
         } elseif {$word in $valued} {
             set arguments [lassign $arguments value]
             dict set sorted $word $value
-        } elseif {[string match -* $word]} {
+        } elseif {[string match {-[a-z]*} $word]} {
             error "unknown option $word"
         } else {
             dict lappend sorted rest $word
@@ -57,9 +57,29 @@ proc get_cells {args} {
     matching $::registers $patterns
 }
 
+# Only a register's output, which stands for the register.
+proc get_pins {args} {
+    set given [options $args -hierarchical -filter]
+    set pattern [lindex [dict get $given rest] 0]
+    if {[dict exists $given -filter]} { regexp {^NAME =~ "(.*)"$} [dict get $given -filter] -> pattern }
+    if {![regexp {^(.*)/Q$} $pattern -> register]} { error "nothing matches $pattern" }
+    matching $::registers $register
+}
+
+proc create_generated_clock {args} {
+    set given [options $args {} {-name -source -edges}]
+    lassign [dict get $given -edges] first - last
+    set name [dict get $given -name]
+    lappend ::clocks $name
+    report generated [lindex [dict get $given rest] 0] $name
+    report source $name [dict get $given -source]
+    report period $name [expr {$::periods([dict get $given -source]) * ($last - $first) / 2}]
+}
+
 proc create_clock {args} {
     set given [options $args {} {-name -period}]
     lappend ::clocks [dict get $given -name]
+    set ::periods([dict get $given -name]) [dict get $given -period]
     report period [lindex [dict get $given rest] 0] [dict get $given -period]
 }
 
@@ -69,9 +89,10 @@ proc set_clock_uncertainty {args} {
 }
 
 proc pin_delay {direction args} {
-    set given [options $args {-max -min} -clock]
+    set given [options $args {-max -min -clock_fall -add_delay} -clock]
     lassign [dict get $given rest] delay pins
     report ${direction}_clock $pins [dict get $given -clock]
+    if {[dict exists $given -clock_fall]} { set direction falling_$direction }
     report ${direction}_[expr {[dict exists $given -min] ? "min" : "max"}] $pins $delay
 }
 interp alias {} set_input_delay {} pin_delay input

@@ -4,6 +4,7 @@ mod constraints;
 mod end_station;
 mod formal;
 mod netlist;
+mod rgmii;
 mod sby;
 mod structure;
 

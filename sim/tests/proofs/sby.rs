@@ -59,6 +59,15 @@ fn modules_for(properties: &str, verilog: &str) -> String {
     used
 }
 
+/// The code of the modules that a file of properties is about, without their comments.
+pub fn subject(file: &str, hardware: &Hardware) -> Vec<String> {
+    let modules = modules_for(&source(file), &slotbar_hdl::verilog(hardware, None));
+    let code = modules
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('/'));
+    code.map(String::from).collect()
+}
+
 /// Turns each cover into the assertion of its opposite, whose failure ABC finds far sooner.
 fn covers_as_assertions(properties: &str) -> String {
     let lines = properties

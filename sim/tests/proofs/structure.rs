@@ -1,7 +1,7 @@
 //! Checks of the whole netlist: where clocks cross, and what a window can depend on.
 
 use crate::netlist::{Netlist, Register};
-use slotbar_hdl::{Feature, Hardware, MII, PortKind, RMII, RMII_SHARED, Size};
+use slotbar_hdl::{Feature, Hardware, MII, PortKind, RGMII, RMII, RMII_SHARED, Size};
 use std::collections::BTreeSet;
 
 /// Held frames come from best-effort ones, by design.
@@ -21,6 +21,7 @@ fn pin_domain(pin: &str, hardware: &Hardware) -> Option<String> {
         .filter(|pin| !pin.role.is_clock())
         .zip(port_type.clock_pins())
     {
+        Some((pin, _)) if pin.role.is_output() && port_type.forwards_clock() => Some("clk".into()),
         Some((pin, clocks)) => Some(format!(
             "{port}_{}",
             clocks[usize::from(pin.role.is_output())]
@@ -52,6 +53,16 @@ fn reads_buffer(slot: &Register, reader: &Register) -> bool {
         && readers.iter().any(|part| reader.name.contains(part))
 }
 
+/// Whether `reader` is an RGMII port's, and takes the symbol of that port's egress.
+fn retimes(source: &Register, reader: &Register) -> bool {
+    let port = source.name.strip_suffix("egress.output_register");
+    let own = port.and_then(|port| reader.name.strip_prefix(port));
+    matches!(
+        own,
+        Some("ddr_output.shown_half" | "ddr_output.second_half")
+    )
+}
+
 /// Every breach of the contract in `hdl/src/crossing`, and how many bits cross in keeping with it.
 fn crossings(netlist: &Netlist, hardware: &Hardware) -> (BTreeSet<String>, usize) {
     let (mut faults, mut sound) = (BTreeSet::new(), 0);
@@ -65,6 +76,7 @@ fn crossings(netlist: &Netlist, hardware: &Hardware) -> (BTreeSet<String>, usize
         domains.push(match clocks[..] {
             [] => pin_domain(&register.name, hardware),
             [pin] if pin.clocks.is_empty() => Some(pin.name.clone()),
+            [txc] if txc.name.ends_with(".ddr_output.txc") => Some(txc.name.clone()),
             _ => {
                 faults.insert(format!(
                     "{} has a clock that is made by logic",
@@ -86,7 +98,10 @@ fn crossings(netlist: &Netlist, hardware: &Hardware) -> (BTreeSet<String>, usize
                     register.name, source.name
                 ));
             } else if domains[index] == *domain {
-            } else if (is_first_stage(register) && is_wire) || reads_buffer(source, register) {
+            } else if (is_first_stage(register) && is_wire)
+                || reads_buffer(source, register)
+                || retimes(source, register)
+            {
                 sound += 1;
             } else {
                 faults.insert(format!("{} crosses to {}", source.name, register.name));
@@ -224,6 +239,12 @@ fn nor_do_mixed_ports_change_that() {
             .with(&[Feature::Fragmentation, Feature::Polling])
             .unwrap(),
     );
+}
+
+#[test]
+fn nor_do_rgmii_ports_and_their_mdio_bus() {
+    let mixed = Hardware::with_ports(&[&RGMII, &RGMII, &RMII], Size::Hx8k).unwrap();
+    check(mixed.on_board());
 }
 
 #[test]

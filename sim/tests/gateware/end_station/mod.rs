@@ -7,7 +7,7 @@ mod limits;
 mod outputs;
 mod shared;
 
-use crate::bench::{self, Bench, Device, with_options};
+use crate::bench::{self, Bench, Device, rgmii_node, with_options};
 use crate::frames;
 use slotbar_hdl::{
     Feature, Field, Hardware, MII, RMII, RMII_SHARED, Schedule, Sent, Size, SyncInstant, Taken,
@@ -33,12 +33,14 @@ fn small() -> Hardware {
 }
 
 /// Each type of port as an ingress and as an egress, and both sizes.
-fn paths() -> [(Hardware, usize, usize); 4] {
+fn paths() -> [(Hardware, usize, usize); 6] {
     [
         (large(), 0, 1),
         (large(), 1, 2),
         (large(), 2, 0),
         (small(), 1, 0),
+        (rgmii_node(), 0, 1),
+        (rgmii_node(), 2, 0),
     ]
 }
 

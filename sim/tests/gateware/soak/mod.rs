@@ -17,7 +17,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// The settings of a switch, its ports and memories, and whether its synchronisers are shaken.
 type Switch<'a> = (&'a str, usize, Size, bool);
 
-const SWITCHES: [Switch; 8] = [
+const SWITCHES: [Switch; 9] = [
     ("clocking = 'shared'", 4, Size::Ecp5, false),
     ("clocking = 'per-port'", 4, Size::Ecp5, true),
     ("interface = 'mii'", 4, Size::Ecp5, true),
@@ -26,6 +26,7 @@ const SWITCHES: [Switch; 8] = [
     ("clocking = 'per-port'", 8, Size::Ecp5, false),
     ("clocking = 'shared'", 3, Size::Hx8k, false),
     ("clocking = 'per-port'", 4, Size::Ecp5, false),
+    ("interface = 'rgmii'", 4, Size::Ecp5, false),
 ];
 
 const RUN_NS: f64 = 3_000_000.0;

@@ -155,7 +155,7 @@ impl Writer<'_> {
                 return (symbols, Some(Counter::RxError));
             }
             4 if self.random.below(4) == 0 && length < 1400 => {
-                let outages = Outage::all(self.kind);
+                let outages = Outage::all(self.bench.types[self.port]);
                 let (outage, from_ns) = (
                     outages[self.random.below(outages.len())],
                     at_ns + 1800.0 + self.random.below(1000) as f64,
