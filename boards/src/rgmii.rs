@@ -18,7 +18,7 @@ const DELAY_STEPS: u32 = 127;
 const DELAY_NS: f64 = DELAY_STEPS as f64 * 0.025;
 
 /// How many LUTs delay it further, so that RX_CTL has time to reach its registers in the fabric.
-const DELAY_LUTS: usize = 4;
+const DELAY_LUTS: usize = 2;
 
 /// How long after an edge of RXC the pins may still change, if the PHY does not delay that clock.
 const SKEW_NS: f64 = 0.5;

@@ -12,6 +12,13 @@ use crate::parts::{Optional, build, constant, several};
 use crate::signals::ManagementPins;
 use rust_hdl::prelude::*;
 
+/// What the shared bus needs to know of the ports.
+#[derive(LogicInterface, Default)]
+pub(crate) struct PortClocks {
+    /// A bit for each port whose clocks run.
+    pub alive: Signal<In, Bits<8>>,
+}
+
 #[derive(LogicBlock)]
 pub(crate) struct PhyManager {
     /// The core clock.
@@ -22,8 +29,8 @@ pub(crate) struct PhyManager {
     pub hurry: Signal<In, Bit>,
     /// The level of each port's MDIO line.
     pub mdio: Signal<In, Bits<8>>,
-    /// With RGMII ports: a bit for each port whose clocks run.
-    pub alive: Optional<Signal<In, Bits<8>>>,
+    /// Only a switch with RGMII ports has these.
+    pub clocks: Optional<PortClocks>,
     /// MDC, the PHYs' reset, and what drives the MDIO lines.
     pub pins: Signal<Out, ManagementPins>,
     /// A bit for each port whose link is up at 100 Mbit/s, full duplex.
@@ -65,7 +72,7 @@ impl PhyManager {
     pub fn new(ports: &[&PortType]) -> Self {
         let has_bus = ports.iter().any(|port| port.shares_mdio());
         build!(lines: several(ports.len()), top: constant(4 * (ports.len() as u64 - 1)),
-            alive: Optional::new(has_bus, Signal::default), bus: Optional::new(has_bus, || SharedBus::new(ports));
+            clocks: Optional::new(has_bus, PortClocks::default), bus: Optional::new(has_bus, || SharedBus::new(ports));
             clock, reset, hurry, mdio, pins, links, states, frames, phase, position, errand, address, round,
             awake, held, sample, place, beat, samples, any_selected, address_ends, round_ends, turned, sends,
             drives, driven, up_ports, state, gathered)
@@ -106,7 +113,7 @@ impl Logic for PhyManager {
             self.bus.clock.next = self.clock.val();
             self.bus.reset.next = !self.awake.q.val();
             self.bus.mdio.next = self.mdio.val();
-            self.bus.alive.next = self.alive.val();
+            self.bus.alive.next = self.clocks.alive.val();
             self.bus.position.next = self.position.q.val();
             self.bus.beat.next = self.beat.val();
             if self.bus.has_turn.val() {

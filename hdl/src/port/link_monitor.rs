@@ -71,7 +71,7 @@ impl Logic for LinkMonitor {
             self.alive.next = self.alive.val().replace_bit(i, self.ports[i].alive.val());
         }
         for i in 0..self._buses {
-            self.manager[i].alive.next = self.alive.val();
+            self.manager[i].clocks.alive.next = self.alive.val();
         }
         self.in_use.d.next = self.linked.val() & self.alive.val();
         if self.reset.val() {

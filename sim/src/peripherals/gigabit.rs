@@ -14,8 +14,9 @@ const ISOLATE: u16 = 1 << 10;
 const GIGABIT: u16 = 0x0300;
 const EEE_100: u16 = 1 << 1;
 
-/// The MMD and the address of the EEE advertisement.
-const EEE_REGISTER: (u16, u16) = (7, 0x3C);
+/// The MMD and the address of the EEE advertisement. The model has no other MMD.
+const EEE_MMD: u16 = 7;
+const EEE_ADDRESS: u16 = 0x3C;
 
 /// In the RTL8211F's register 24: it also answers at address 0.
 const BROADCAST: u16 = 1 << 13;
@@ -114,13 +115,16 @@ impl Gigabit {
         }
     }
 
-    /// Whether register 14 holds an MMD's address, and not its data.
+    /// Whether register 14 holds that MMD's address register.
     fn is_addressing(self) -> bool {
-        self.mmd_control >> 14 == 0
+        self.mmd_control == EEE_MMD
     }
 
     fn is_at_eee(self) -> bool {
-        (self.mmd_control & 31, self.mmd_address) == EEE_REGISTER
+        // Bits 15 and 14 choose the data in place of the address.
+        self.mmd_control >> 14 != 0
+            && self.mmd_control & 31 == EEE_MMD
+            && self.mmd_address == EEE_ADDRESS
     }
 
     pub fn read(self, register: u32) -> u16 {
