@@ -19,7 +19,8 @@ const DEFAULT_TIME: Nanos = Nanos(2_000_000);
 /// latency, so a frame that is due at that very moment is still on time.
 const SHORT_ROUND: Femtos = 40 * NS;
 
-/// From power-up until a virtual board has set its PHYs up and seen their links.
+/// From power-up until a virtual board has set its PHYs up and seen their links. With a shared MDIO
+/// bus it is twice that, as the bus's PHYs are set up one after another and take turns with the modules.
 const LINKS_UP: Femtos = 1_900_000 * NS;
 
 /// More than a round, and more than the time by which the devices run ahead.
@@ -86,7 +87,12 @@ impl<'a> Run<'a> {
             .switches
             .iter()
             .any(|switch| switch.board.is_some());
-        let awake = if on_boards { LINKS_UP } else { WAKE_UP };
+        let has_bus = network.slotbars().any(|(node, slotbar)| {
+            let mut ends = network.ends(node);
+            ends.any(|end| slotbar.port(end.port).port_type.shares_mdio())
+        });
+        let links_up = if has_bus { 2 * LINKS_UP } else { LINKS_UP };
+        let awake = if on_boards { links_up } else { WAKE_UP };
         let mut greetings = 0;
         for (node, device) in &mut self.world.devices {
             if network
