@@ -2,12 +2,11 @@
 //! devices that send are those on a TAP interface or a socket.
 
 use super::plant::{Plant, Running, Wire};
-use super::{BoardOptions, PinOutputs};
-use crate::clock::{femtos, nanos};
+use super::{BoardOptions, PinOutputs, links_up};
+use crate::clock::{Femtos, femtos, nanos};
 use crate::deviation;
 use crate::error::Error;
 use crate::options::Options;
-use crate::run::LINKS_UP;
 use slotbar_hdl::Hardware;
 use slotbar_plan::{End, Nanos, Network, NodeId, Role};
 use std::collections::HashMap;
@@ -17,6 +16,8 @@ pub struct BlankBoards {
     boards: Vec<(NodeId, Hardware)>,
     terminals: Vec<String>,
     plant: Running,
+    /// How long a board takes from power-up until it has its links.
+    links_up: Femtos,
 }
 
 fn check(network: &Network) -> Result<(), Error> {
@@ -78,8 +79,10 @@ impl BlankBoards {
         }
         plant.rewire(wires);
         let plant = plant.start(nodes, changed);
-        plant.wait(LINKS_UP);
+        let links_up = links_up(network);
+        plant.wait(links_up);
         Ok(Self {
+            links_up,
             boards: built,
             terminals,
             plant,
@@ -111,7 +114,7 @@ impl BlankBoards {
         let engine = Plant::engine(&self.boards[place].1)?;
         self.plant
             .with(move |plant| plant.switches[place].power_cycle(engine));
-        self.plant.wait(LINKS_UP);
+        self.plant.wait(self.links_up);
         Ok(())
     }
 }

@@ -10,6 +10,7 @@ mod blank;
 mod outputs;
 mod plant;
 
+use crate::clock::{Femtos, NS};
 use crate::device::Tap;
 use crate::error::Error;
 pub use crate::peripherals::Fitting;
@@ -23,6 +24,16 @@ use slotbar_hdl::Size;
 use slotbar_plan::{End, Mac, Network, NodeId};
 use std::os::unix::net::UnixDatagram;
 use std::sync::Arc;
+
+/// From power-up until the virtual boards of a network have set their PHYs up and seen their links. The PHYs
+/// of a shared MDIO bus are set up one after another and take turns with the modules, which takes twice as long.
+pub(crate) fn links_up(network: &Network) -> Femtos {
+    let has_bus = network.slotbars().any(|(node, slotbar)| {
+        let mut ends = network.ends(node);
+        ends.any(|end| slotbar.port(end.port).port_type.shares_mdio())
+    });
+    1_900_000 * NS * if has_bus { 2 } else { 1 }
+}
 
 /// How the boards of a network differ from the network file.
 #[derive(Clone, Debug, Default)]

@@ -12,7 +12,6 @@ use crate::error::Error;
 use crate::options::{Options, Progress};
 use crate::report::Report;
 use crate::world::World;
-pub(crate) use phases::LINKS_UP;
 use phases::Run;
 use slotbar_plan::{Nanos, Network, Plan};
 use std::sync::atomic::AtomicBool;

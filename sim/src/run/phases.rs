@@ -2,7 +2,7 @@
 //! frames and messages arrive.
 
 use super::settling;
-use crate::board::{OutputWatch, PinOutputs};
+use crate::board::{OutputWatch, PinOutputs, links_up};
 use crate::clock::{Femtos, NS, femtos, first_from, nanos};
 use crate::error::Error;
 use crate::faults;
@@ -18,9 +18,6 @@ const DEFAULT_TIME: Nanos = Nanos(2_000_000);
 /// The round while a lone grandmaster's first cycle is awaited. It is shorter than any PHY's
 /// latency, so a frame that is due at that very moment is still on time.
 const SHORT_ROUND: Femtos = 40 * NS;
-
-/// From power-up until a virtual board has set its PHYs up and seen their links.
-pub(crate) const LINKS_UP: Femtos = 1_900_000 * NS;
 
 /// More than a round, and more than the time by which the devices run ahead.
 const NOTICE: Nanos = Nanos(3000);
@@ -86,7 +83,11 @@ impl<'a> Run<'a> {
             .switches
             .iter()
             .any(|switch| switch.board.is_some());
-        let awake = if on_boards { LINKS_UP } else { WAKE_UP };
+        let awake = if on_boards {
+            links_up(network)
+        } else {
+            WAKE_UP
+        };
         let mut greetings = 0;
         for (node, device) in &mut self.world.devices {
             if network

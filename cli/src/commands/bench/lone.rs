@@ -17,7 +17,7 @@ use std::time::Duration;
 
 /// More than a real link takes to come up, and a virtual one.
 const NEGOTIATION: Duration = Duration::from_secs(5);
-const VIRTUAL_NEGOTIATION: Nanos = Nanos(2_500_000);
+const VIRTUAL_NEGOTIATION: Nanos = Nanos(3_800_000);
 
 /// The user, at a real bench.
 struct Person {
