@@ -232,6 +232,21 @@ impl Project {
         Ok(Survey::take(interface, &self.network)?)
     }
 
+    /// Names the switches that the manager does not reach, if there are any.
+    pub fn unmanaged(&self) -> Option<String> {
+        let switches = self
+            .plan
+            .switches
+            .iter()
+            .filter(|it| it.manager_port.is_none());
+        let names = switches
+            .map(|it| it.name.clone())
+            .reduce(|all, name| format!("{all}, {name}"))?;
+        Some(format!(
+            "the manager does not reach {names}, which only a serial port does"
+        ))
+    }
+
     /// Opens the interface by which this computer is the file's manager.
     pub fn interface(&self, name: &str) -> Result<Interface, Failure> {
         if self.network.manager.is_none() {

@@ -22,7 +22,7 @@ pub use connection::Connection;
 pub use epoch::Epoch;
 pub use error::Error;
 pub use ethernet::Interface;
-pub use load::{Change, load, load_with_epoch, unloaded};
+pub use load::{Change, load, load_numbers, load_with_epoch};
 pub use status::{Arrivals, PortStatus, StationStatus, Status, statuses};
 pub use usb::{BoardPort, find_port};
 pub use windows::WindowStatus;

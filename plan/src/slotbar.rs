@@ -45,28 +45,25 @@ pub enum OutsideMac {
     Ignores,
 }
 
-/// A [`Port`] in two bytes, because every node of a network is as large as a [`Slotbar`].
+/// A [`Port`] in one byte, because every node of a network is as large as a [`Slotbar`]. The high half is its
+/// type's [`PortType::code`], and the low half its PHY's place in [`PortType::phys`], from 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct PackedPort {
-    /// Its type's [`PortType::code`].
-    code: u8,
-    /// Its PHY's place in [`PortType::phys`], from 1.
-    phy: NonZeroU8,
-}
+struct PackedPort(NonZeroU8);
 
 impl PackedPort {
     fn new(port: &Port) -> Self {
         let phy = port.port_type.phys.iter().position(|phy| *phy == port.phy);
-        Self {
-            code: port.port_type.code,
-            phy: NonZeroU8::MIN
-                .saturating_add(phy.expect("a port's PHY is one of its type's") as u8),
-        }
+        let phy = phy.expect("a port's PHY is one of its type's") as u8;
+        Self(NonZeroU8::MIN.saturating_add(port.port_type.code << 4 | phy))
     }
 
     fn unpack(self) -> Port {
-        let port_type = PortType::from_code(self.code).expect("every type of port is listed");
-        Port::new(port_type, port_type.phys[usize::from(self.phy.get() - 1)])
+        let port_type =
+            PortType::from_code(self.0.get() >> 4).expect("every type of port is listed");
+        Port::new(
+            port_type,
+            port_type.phys[usize::from(self.0.get() & 15) - 1],
+        )
     }
 }
 

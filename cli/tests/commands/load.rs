@@ -155,7 +155,16 @@ fn a_load_that_is_refused_cut_or_garbled_does_no_harm() {
 
 #[test]
 fn two_switches_swap_at_one_network_time() {
-    let folder = folder_with(&line("", &["", ""]));
+    swap_two_switches("");
+}
+
+#[test]
+fn two_switches_without_management_are_armed_one_by_one() {
+    swap_two_switches("management = false");
+}
+
+fn swap_two_switches(settings: &str) {
+    let folder = folder_with(&line("", &[settings; 2]));
     add_stream(&folder, "from = 'plc'\nto = 'far'\nevery = 6");
     let boards = Boards::start(folder.slotbar("board network.toml"), 2);
     let [grandmaster, follower] = &boards.ports[..] else {

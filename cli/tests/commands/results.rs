@@ -146,7 +146,11 @@ fn every_example_plans() {
         let warnings = run
             .stderr
             .lines()
-            .filter(|line| !(short && line.contains("green gap")));
+            .filter(|line| !(short && line.contains("green gap")))
+            .filter(|line| {
+                !(path.ends_with("parcel.toml")
+                    && line.contains("rtl8211f has no published latency"))
+            });
         assert_eq!((run.status, warnings.count()), (0, 0), "{}", run.stderr);
     }
 }

@@ -6,7 +6,7 @@ use crate::error::Error;
 use slotbar_hdl::{Image, Register, Station};
 
 /// The boards' `swap_time` repeats after 4.29 s.
-const FURTHEST_ARMING_NS: i64 = 2_000_000_000;
+pub(super) const FURTHEST_ARMING_NS: i64 = 2_000_000_000;
 const SWAP_TIME_WRAP_NS: i64 = 1 << 32;
 
 /// A board acts on `swap_time` this much early, give or take 4.1 us. That is less than half the
@@ -15,6 +15,8 @@ const ALARM_LEAD_NS: i64 = 7_100;
 
 /// The longest hyperperiod of the old and new tables for which a swap waits.
 const LONGEST_WAIT_NS: i64 = 30_000_000_000;
+
+pub(super) const MISSED: &str = "it missed the moment of the swap";
 
 /// A board is restarted if one of these changes, as its windows or its time would not carry on.
 const FIXED: [Register; 4] = [
@@ -151,6 +153,26 @@ impl<'a> Job<'a> {
     pub fn alarm(&self, swap_ns: i64) -> u64 {
         let alarm_ns = swap_ns - self.old_period_ns * 3 / 2 + ALARM_LEAD_NS;
         alarm_ns.wrapping_sub(self.epoch_ns) as u64
+    }
+
+    /// Whether the swap at this network time has passed it by.
+    pub fn has_missed(&mut self, swap_ns: i64) -> Result<bool, Error> {
+        Ok(self.now_ns()? > swap_ns + 1_000_000 && !self.has_swapped()?)
+    }
+
+    pub fn has_swapped(&mut self) -> Result<bool, Error> {
+        Ok(self.board.read(Register::RunningBank)? == self.spare)
+    }
+
+    /// Writes the rest of the settings. If that takes a restart, the time starts from `epoch`.
+    pub fn write_settings(&mut self, epoch: Epoch) -> Result<(), Error> {
+        let settings = self.settings.clone();
+        if self.restart.is_none() {
+            return self.board.write_words(settings);
+        }
+        let writes = Register::Bank.split(self.spare).chain(settings);
+        self.board
+            .restart(&self.end_station, writes.collect(), epoch)
     }
 
     /// The writes that make its static addresses the image's.

@@ -95,14 +95,13 @@ fn load_all(
         .collect())
 }
 
-/// Which of these boards with management have had no load since their power came. They are blank, or run the
-/// table that they were built with.
-pub fn unloaded<'a>(
+/// For each of these boards with management, the random number of the last load that was staged in it. A board
+/// has none while it is blank, or has had no load since its power came.
+pub fn load_numbers<'a>(
     boards: impl IntoIterator<Item = &'a mut Connection>,
-) -> Result<Vec<bool>, Error> {
+) -> Result<Vec<Option<u32>>, Error> {
     parallel::each(boards, |board| {
-        Ok(board
-            .read_all([Register::Cycle, Register::LoadNumber])?
-            .contains(&0))
+        let [cycle_ns, number] = board.read_all([Register::Cycle, Register::LoadNumber])?;
+        Ok((cycle_ns != 0 && number != 0).then_some(number as u32))
     })
 }

@@ -1,23 +1,17 @@
 //! Changes the tables of boards of which some have no management. The host arms or restarts each in turn, so
 //! a load that is cut off between two of them leaves some on the old plan.
 
-use super::job::{self, Job, SwapTimes, is_for_grandmaster, swapping};
+use super::job::{self, Job, MISSED, SwapTimes, is_for_grandmaster, swapping};
 use crate::epoch::Epoch;
 use crate::error::Error;
 use slotbar_hdl::Register;
 
 /// Waits for the swap. A board that was armed too late is restarted instead.
 fn await_swap(job: &mut Job, swap_ns: i64) -> Result<(), Error> {
-    loop {
-        let overdue = job.now_ns()? > swap_ns + 1_000_000;
-        if job.board.read(Register::RunningBank)? == job.spare {
-            return Ok(());
-        }
-        if overdue {
-            job.restart = Some("it missed the moment of the swap".into());
-            return Ok(());
-        }
+    while job.restart.is_none() && !job.has_swapped()? {
+        job.restart = job.has_missed(swap_ns)?.then(|| MISSED.into());
     }
+    Ok(())
 }
 
 /// Swaps the boards that can, and gives the network time of that.
@@ -44,16 +38,6 @@ fn swap(jobs: &mut [Job]) -> Result<i64, Error> {
     Ok(swap_ns)
 }
 
-/// Writes the rest of the settings. If that takes a restart, the time starts from `epoch`.
-fn write_settings(job: &mut Job, epoch: Epoch) -> Result<(), Error> {
-    let settings = job.settings.clone();
-    if job.restart.is_none() {
-        return job.board.write_words(settings);
-    }
-    let writes = Register::Bank.split(job.spare).chain(settings);
-    job.board.restart(&job.end_station, writes.collect(), epoch)
-}
-
 /// Gives the network time of the swap, if there was one.
 pub(super) fn change(jobs: &mut [Job], epoch: Option<Epoch>) -> Result<i64, Error> {
     let swap_ns = swap(jobs)?;
@@ -63,10 +47,10 @@ pub(super) fn change(jobs: &mut [Job], epoch: Option<Epoch>) -> Result<i64, Erro
         .iter_mut()
         .partition(|job| is_for_grandmaster(job.image));
     for job in grandmasters {
-        write_settings(job, epoch)?;
+        job.write_settings(epoch)?;
     }
     for job in followers {
-        write_settings(job, Epoch::none())?;
+        job.write_settings(Epoch::none())?;
     }
     for job in jobs {
         let writes = job.station_writes()?;

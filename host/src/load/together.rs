@@ -4,7 +4,7 @@
 //! tells its neighbours, so the load needs the host no more. A commit counts only for a short time, so a late
 //! one cannot make a board miss the swap.
 
-use super::job::{self, Job, SwapTimes, is_for_grandmaster, swapping};
+use super::job::{self, FURTHEST_ARMING_NS, Job, MISSED, SwapTimes, is_for_grandmaster, swapping};
 use crate::connection::Connection;
 use crate::epoch::{Epoch, PREPARATION, sleep_until};
 use crate::error::Error;
@@ -20,6 +20,10 @@ const LONGEST_SCRIPT_NS: u64 = 25_000_000_000;
 /// The least time that the host has for a commit. If it is too slow, it tries again with four times as much.
 const LEAST_WINDOW_NS: u64 = 4_000_000;
 const ATTEMPTS: u32 = 4;
+
+/// Arming, the window and the spreading of the commit must all fit into the time for which a board can be
+/// armed. So neither the window nor the spreading is longer than this.
+const LONGEST_STEP_NS: u64 = FURTHEST_ARMING_NS as u64 / 3 - 10_000_000;
 
 /// For how long a restarted board stays stopped, so that its end station reads its table again.
 const STOP_NS: u64 = 100_000;
@@ -59,8 +63,20 @@ struct Staged {
     start_time: Vec<usize>,
     /// The static addresses that found no room in it.
     left_over: Vec<(u16, u16)>,
-    /// The longest that the board can take to pass a notice on.
-    hop_ns: u64,
+}
+
+/// The ports that lead to other boards.
+fn neighbours(job: &Job) -> u64 {
+    let upstream = Some(job.wanted(Register::Upstream)).filter(|&it| it != 0);
+    job.wanted(Register::FastPorts) | upstream.map_or(0, |port| 1 << (port & 7))
+}
+
+/// The longest from a commit until every board knows of it, even if one cable loses all but its last notice.
+fn spreading_ns(jobs: &mut [Job]) -> Result<u64, Error> {
+    let rounds_ns = parallel::each(jobs, |job| {
+        Ok((HOP_NS + job.board.longest_wait_ns()?) * u64::from(neighbours(job).count_ones()))
+    })?;
+    Ok(NOTICES * rounds_ns.iter().copied().fold(TICK_NS, u64::max) + rounds_ns.iter().sum::<u64>())
 }
 
 fn stage(job: &mut Job, number: u32) -> Result<Staged, Error> {
@@ -85,16 +101,33 @@ fn stage(job: &mut Job, number: u32) -> Result<Staged, Error> {
     if whole.fits(job.board) {
         (script, left_over) = (whole, Vec::new());
     }
-    let upstream = Some(job.wanted(Register::Upstream)).filter(|&it| it != 0);
-    let neighbours = job.wanted(Register::FastPorts) | upstream.map_or(0, |port| 1 << (port & 7));
-    job.board.stage(&script, number, neighbours)?;
-    let hop_ns = (HOP_NS + job.board.longest_wait_ns()?) * u64::from(neighbours.count_ones());
+    job.board.stage(&script, number, neighbours(job))?;
     Ok(Staged {
         pause,
         start_time,
         left_over,
-        hop_ns,
     })
+}
+
+/// Waits until a board's script has ended, unless the commit has not reached it in time for the swap.
+fn await_script(job: &mut Job, swap_ns: i64, spreading_ns: u64) -> Result<bool, Error> {
+    let mut stopwatch = Stopwatch::default();
+    loop {
+        let elapsed_ns = stopwatch.elapsed_ns(job.board)?;
+        let progress = job.board.progress()?;
+        if progress.is(ScriptState::Finished) {
+            return Ok(true);
+        }
+        if progress.is(ScriptState::Idle) || elapsed_ns > LONGEST_SCRIPT_NS {
+            return Err(job
+                .board
+                .failure("it has not taken the plan that the others run; load them all again"));
+        }
+        let is_left_out = progress.is(ScriptState::Staged) && elapsed_ns > spreading_ns;
+        if is_left_out || job.restart.is_none() && job.has_missed(swap_ns)? {
+            return Ok(false);
+        }
+    }
 }
 
 /// The boards with their scripts, and the one that is given the commit.
@@ -102,14 +135,10 @@ struct Load<'a, 'b> {
     jobs: &'a mut [Job<'b>],
     staged: Vec<Staged>,
     root: usize,
+    spreading_ns: u64,
 }
 
 impl Load<'_, '_> {
-    /// The longest from a commit until every board knows of it, even if all but its last notices are lost.
-    fn spreading_ns(&self) -> u64 {
-        NOTICES * TICK_NS + self.staged.iter().map(|it| it.hop_ns).sum::<u64>()
-    }
-
     /// Lets each board take a commit for `window_ns`, after the writes that `writes` gives it.
     fn arm(
         &mut self,
@@ -126,7 +155,8 @@ impl Load<'_, '_> {
 
     /// Says whether the commit came in time.
     fn commit(&mut self) -> Result<bool, Error> {
-        Ok(!self.jobs[self.root].board.commit()?.is(ScriptState::Staged))
+        let progress = self.jobs[self.root].board.commit()?;
+        Ok(progress.is(ScriptState::Running) || progress.is(ScriptState::Finished))
     }
 
     /// Restarts every board, and the grandmaster from `epoch`.
@@ -156,7 +186,7 @@ impl Load<'_, '_> {
             .position(|job| job.restart.is_none())
             .unwrap_or(0);
         // The last window opens within one window's length, which is checked, and is up to two ticks longer.
-        let notice_ns = (2 * window_ns + 2 * TICK_NS + self.spreading_ns()) as i64;
+        let notice_ns = (2 * window_ns + 2 * TICK_NS + self.spreading_ns) as i64;
         let armed_ns = self.jobs[clock].now_ns()? + notice_ns;
         let (swap_ns, now_ns) = times.first(armed_ns + window_ns as i64, &mut self.jobs[clock])?;
         let pause = script::ticks((swap_ns - now_ns).max(0) as u64);
@@ -169,22 +199,20 @@ impl Load<'_, '_> {
         Ok(is_committed.then_some(swap_ns))
     }
 
-    /// Waits until every script has ended. A board that no notice reaches is given the commit itself.
-    fn finish(&mut self) -> Result<(), Error> {
+    /// Waits until every script has ended. Each board is given the commit itself too, as no notice may reach it.
+    /// One that has neither in time is restarted.
+    fn finish(&mut self, swap_ns: i64) -> Result<(), Error> {
+        parallel::each(&mut *self.jobs, |job| job.board.commit())?;
         let finished = parallel::each(self.jobs.iter_mut().zip(&self.staged), |(job, staged)| {
-            let (board, mut stopwatch) = (&mut *job.board, Stopwatch::default());
-            let mut progress = board.commit()?;
-            while !progress.is(ScriptState::Finished) {
-                if progress.is(ScriptState::Idle)
-                    || stopwatch.elapsed_ns(board)? > LONGEST_SCRIPT_NS
-                {
-                    return Err(board.failure(
-                        "it has not taken the plan that the others run; load them all again",
-                    ));
-                }
-                progress = board.progress()?;
+            if await_script(job, swap_ns, self.spreading_ns)? {
+                return job.board.write_words(staged.left_over.iter().copied());
             }
-            board.write_words(staged.left_over.iter().copied())
+            job.restart.get_or_insert(MISSED.into());
+            job.board
+                .write(&[(Register::ScriptState, ScriptState::Idle as u64)])?;
+            job.write_settings(Epoch::none())?;
+            let writes = job.station_writes()?;
+            job.board.write_words(writes)
         });
         finished.map(drop)
     }
@@ -196,11 +224,13 @@ pub(super) fn change(jobs: &mut [Job], epoch: Option<Epoch>) -> Result<i64, Erro
         return Ok(0);
     }
     let root = jobs.iter().position(|job| is_for_grandmaster(job.image));
-    if root.is_some_and(|root| jobs[root].restart.is_some()) {
-        for job in swapping(jobs) {
-            job.restart = Some("the grandmaster restarts".into());
-        }
-    }
+    let spreading_ns = spreading_ns(jobs)?;
+    let hindrance = match root.is_some_and(|root| jobs[root].restart.is_some()) {
+        true => Some("the grandmaster restarts"),
+        false => (spreading_ns > LONGEST_STEP_NS)
+            .then_some("the plan's gaps are too rare to agree on a swap"),
+    };
+    swapping(jobs).for_each(|job| job.restart = hindrance.map(String::from));
     let (times, epoch, number) = (
         SwapTimes::of(jobs),
         job::epoch(jobs, epoch)?,
@@ -211,6 +241,7 @@ pub(super) fn change(jobs: &mut [Job], epoch: Option<Epoch>) -> Result<i64, Erro
         jobs,
         staged,
         root: root.unwrap_or(0),
+        spreading_ns,
     };
     let mut swap_ns = None;
     if let Some(times) = times {
@@ -221,7 +252,7 @@ pub(super) fn change(jobs: &mut [Job], epoch: Option<Epoch>) -> Result<i64, Erro
         let mut window_ns = LEAST_WINDOW_NS + 3 * stopwatch.elapsed_ns(load.jobs[0].board)?;
         for _ in 0..ATTEMPTS {
             if swap_ns.is_none() {
-                swap_ns = load.swap(&times, window_ns)?;
+                swap_ns = load.swap(&times, window_ns.min(LONGEST_STEP_NS))?;
                 window_ns *= 4;
             }
         }
@@ -231,5 +262,5 @@ pub(super) fn change(jobs: &mut [Job], epoch: Option<Epoch>) -> Result<i64, Erro
     let too_slow =
         "the commit did not reach it in time, so every board runs the old plan; try again";
     let swap_ns = swap_ns.ok_or_else(|| load.jobs[load.root].board.failure(too_slow))?;
-    load.finish().map(|()| swap_ns)
+    load.finish(swap_ns).map(|()| swap_ns)
 }

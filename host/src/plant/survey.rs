@@ -8,14 +8,14 @@ use crate::status::Status;
 use serde::Serialize;
 use slotbar_config::addresses;
 use slotbar_hdl::{PortType, Register};
-use slotbar_plan::{End, Network, NodeId};
+use slotbar_plan::{End, Network, NodeId, SwitchPlan};
 use std::collections::HashMap;
 
 /// A way in which the plant differs from its network file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Finding {
-    /// `missing_cable`, `swapped_cable`, `no_board`, `other_board` or `delay`.
+    /// `missing_cable`, `swapped_cable`, `no_board`, `other_board`, `other_name` or `delay`.
     pub kind: &'static str,
     /// The two ends of the cable that it is about, as the file has them.
     pub ends: [String; 2],
@@ -33,7 +33,16 @@ impl Finding {
         }
     }
 
-    /// The devices that the file cables to `switch`, but whose addresses it has learnt at another port.
+    /// A board that cannot run the plan of its switch.
+    pub fn of_board(network: &Network, switch: &SwitchPlan, message: String) -> Self {
+        let near = End {
+            node: switch.node,
+            port: switch.manager_port.unwrap_or(0),
+        };
+        Self::new("other_board", network, near, message)
+    }
+
+    /// The standard devices that the file cables to `switch`, but whose addresses it has learnt at another port.
     pub fn of_devices(network: &Network, switch: NodeId, status: &Status) -> Vec<Self> {
         let misplaced = network.ends(switch).filter_map(|near| {
             let mac = network.device(network.partner(near)?.node)?.mac.to_string();
@@ -131,16 +140,21 @@ impl Survey {
             return;
         };
         let (node, cable) = (network.node(far.node), cable(network, way.near));
-        let (name, ingress, ports) = (
-            &node.name,
-            board.ethernet().ingress,
-            board.hardware().ports(),
-        );
+        let (name, ingress, hardware) = (&node.name, board.ethernet().ingress, board.hardware());
         board.ethernet().name.clone_from(name);
-        if ports != node.ports.len() {
+        let planned = network.slotbar(far.node).into_iter().flat_map(|it| {
+            network
+                .ends(far.node)
+                .map(|end| it.port(end.port).port_type.title)
+        });
+        let built = hardware.port_types()[..hardware.ports()]
+            .iter()
+            .map(|it| it.title);
+        let [built, planned] =
+            [built.collect::<Vec<_>>(), planned.collect()].map(|titles| titles.join(", "));
+        if built != planned {
             let message = format!(
-                "{cable} leads to a board with {ports} ports, and {name} has {}",
-                node.ports.len()
+                "{cable} leads to a board whose ports are {built}, and those of {name} are {planned}"
             );
             return self.find("other_board", network, way.near, message);
         }
@@ -255,19 +269,25 @@ impl Survey {
         })?;
         let places: HashMap<_, _> = loaded_as.iter().copied().collect();
         for (place, (node, other)) in loaded_as.into_iter().enumerate() {
+            let Some(other) = other.filter(|&other| other != node) else {
+                continue;
+            };
             // Boards that merely have new names, as after one was put between them, form no circle.
             let mut circle =
-                std::iter::successors(other, |other| *places.get(other)?).take(places.len());
-            if let Some(other) = other.filter(|&other| other != node && circle.any(|it| it == node))
-            {
-                let near = self.ways[place].near;
-                let message = format!(
-                    "{} leads to the board that was loaded as {}; the cables to the two are swapped",
-                    cable(network, near),
-                    network.node(other).name
-                );
-                self.find("swapped_cable", network, near, message);
-            }
+                std::iter::successors(Some(other), |other| *places.get(other)?).take(places.len());
+            let (kind, cause) = match circle.any(|it| it == node) {
+                true => ("swapped_cable", "the cables to the two are swapped"),
+                false => (
+                    "other_name",
+                    "a board has been moved or left out, or the file has changed",
+                ),
+            };
+            let (near, other) = (self.ways[place].near, &network.node(other).name);
+            let message = format!(
+                "{} leads to the board that was loaded as {other}; {cause}",
+                cable(network, near)
+            );
+            self.find(kind, network, near, message);
         }
         Ok(())
     }

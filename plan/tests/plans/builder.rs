@@ -5,10 +5,10 @@ use slotbar_plan::{BuiltIn, MII, Mac, Nanos, Network, RMII, RMII_SHARED};
 
 const EVERY_KEY: &str = "
 cycle = '1ms'\nmargin = '300ns'\ngreen_share = 0.1\ngreen_bytes = 100
-grandmaster = 'plc'\nsync_interval = '2ms'\npoller = 'plc'
+grandmaster = 'plc'\nsync_interval = '2ms'\npoller = 'plc'\nmanager = 'plc'
 switch = [
   { name = 'a', interface = ['mii', 'rmii', 'rmii'], clocking = ['per-port', 'shared', 'per-port'], phy = ['dp83822', 'dp83826', 'lan8720a'], fragmentation = true, polling = true, priorities = true, high_priority = 6 },
-  { name = 'b', ports = 2, clocking = 'shared', phy = 'dp83826', crossbar_only = true, mac_defers = false },
+  { name = 'b', ports = 2, clocking = 'shared', phy = 'dp83826', crossbar_only = true, mac_defers = false, management = false },
   { name = 'c', kind = 'cut-through', delay = '3us' },
   { name = 'd', kind = 'store-and-forward', delay = '4us' },
   { name = 'e', kind = 'hub', delay = '400ns', ports = 5 },
@@ -19,7 +19,7 @@ device = [
   { name = 'sensor', kind = 'polled', response = '5us', response_jitter = '100ns' },
 ]
 link = [
-  { ends = ['plc', 'a:0'], length = '12.5m' }, { ends = ['laptop', 'a:1'], duplex = 'half' }, { ends = ['sensor', 'a:2'] },
+  { ends = ['plc', 'a:0'], length = '12.5m' }, { ends = ['laptop', 'a:1'], duplex = 'half' }, { ends = ['sensor', 'a:2'], delay = '612ns' },
 ]
 stream = [
   { name = 'out', from = 'plc', to = 'all', bytes = 100, address = '03:00:00:00:00:01', deadline = '50us', period = '1ms' },
@@ -43,10 +43,10 @@ fn every_key() -> NetworkBuilder {
     #[rustfmt::skip]
     let _ = builder
         .cycle(us(1000)).margin(Nanos(300)).green_share(0.1).green_bytes(100)
-        .grandmaster("plc").sync_interval(us(2000)).poller("plc")
+        .grandmaster("plc").sync_interval(us(2000)).poller("plc").manager("plc")
         .switch(Switch::slotbar("a").interfaces([&MII, &RMII_SHARED, &RMII]).phys(["dp83822", "dp83826", "lan8720a"])
             .fragmentation(true).polling(true).priorities(true).high_priority(6))
-        .switch(Switch::slotbar("b").ports(2).interface(&RMII_SHARED).phy("dp83826").crossbar_only(true).mac_defers(false))
+        .switch(Switch::slotbar("b").ports(2).interface(&RMII_SHARED).phy("dp83826").crossbar_only(true).mac_defers(false).management(false))
         .switch(Switch::cut_through("c", us(3)))
         .switch(Switch::store_and_forward("d", us(4)))
         .switch(Switch::hub("e", Nanos(400)).ports(5))
@@ -55,7 +55,7 @@ fn every_key() -> NetworkBuilder {
         .device(Device::polled("sensor").response(us(5)).response_jitter(Nanos(100)))
         .link(Link::new("plc", "a:0").metres(12.5))
         .link(Link::new("laptop", "a:1").half_duplex())
-        .link(Link::new("sensor", "a:2"))
+        .link(Link::new("sensor", "a:2").delay(Nanos(612)))
         .stream(Stream::broadcast("out", "plc").bytes(100).address(Mac([3, 0, 0, 0, 0, 1])).deadline(us(50)).period(us(1000)))
         .stream(Stream::new("in", "sensor", ["plc"]).every(2).after(["out"]).number(9))
         .traffic(Traffic::new("laptop", "all").load(0.5).bytes(200).priority(5))

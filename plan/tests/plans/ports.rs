@@ -42,7 +42,6 @@ fn a_list_describes_each_port_and_counts_them() {
         (slotbar.interface, slotbar.phy),
         (Interface::Mii, slotbar.port(0).phy)
     );
-    assert!(network.warnings.len() == 1 && network.warnings[0].starts_with("the lan8720a has no"));
     assert_eq!(
         switch("interface = ['mii', 'mii']\nphy = ['dp83822', 'dp83822']"),
         switch("ports = 2\ninterface = 'mii'\nphy = 'dp83822'")
@@ -58,6 +57,25 @@ fn assigning_to_interface_and_phy_changes_every_port_of_a_uniform_switch() {
     };
     (own.interface, own.phy) = (Interface::Mii, slotbar(&wanted).phy);
     assert_eq!(plan(&changed).unwrap(), plan(&wanted).unwrap());
+}
+
+#[test]
+fn a_borrowed_latency_is_warned_of_only_where_a_window_rests_on_it() {
+    for (kind, delay, warnings) in [
+        ("irt", "", 1),
+        ("standard", "", 0),
+        ("irt", ", delay = '500ns'", 0),
+    ] {
+        let text = format!(
+            "cycle = '1ms'\nswitch = [{{name = 's', phy = 'lan8720a'}}]\ndevice = [{{name = 'd', kind = '{kind}'}}]
+            link = [{{ends = ['d', 's:1']{delay}}}]"
+        );
+        let found = Network::parse(&text, "net.toml".as_ref()).unwrap().warnings;
+        assert!(
+            found.len() == warnings && found.iter().all(|it| it.starts_with("the lan8720a has no")),
+            "{found:?}"
+        );
+    }
 }
 
 #[test]

@@ -47,7 +47,8 @@ pub struct Arguments {
         requires = "simulated"
     )]
     board: String,
-    /// Measure a second slotbar board, which afterwards gets the plan of NET. With --virtual or --interface, PORT is left out
+    /// Measure a second slotbar board, which on a serial port afterwards gets the plan of NET. With --virtual or
+    /// --interface, PORT is left out
     #[arg(long, value_name = "PORT", num_args = 0..=1, default_missing_value = "")]
     second_board: Option<String>,
     /// Measure any other switch, with best-effort frames only

@@ -76,7 +76,7 @@ fn serial_boards<'a>(
 /// Loads these boards together, and says how each took it.
 fn load(
     project: &Project,
-    mut boards: Vec<(&str, Connection)>,
+    boards: &mut [(&str, Connection)],
     epoch: Option<Epoch>,
     json: bool,
 ) -> Result<(), Failure> {
@@ -123,7 +123,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Some(name) => ethernet::run(arguments, &project, &project.interface(name)?),
         None => load(
             &project,
-            serial_boards(arguments, &project)?,
+            &mut serial_boards(arguments, &project)?,
             arguments.epoch,
             arguments.json,
         ),

@@ -40,7 +40,7 @@ pub(super) fn lines(status: &Status) -> Vec<String> {
     lines.extend(seconds.map(|seconds| format!("the network's time is {seconds:.3} s")));
     lines.push(status.upstream.map_or("this switch is the grandmaster".into(), |port| {
         format!(
-            "follows port {port}: offset {} ns, cable {} ns, rate {:+.2} ppm, lock lost {} times",
+            "follows port {port}: offset {} ns, link {} ns, rate {:+.2} ppm, lock lost {} times",
             status.offset_ns, status.link_delay_ns, status.rate_ppm, status.lock_losses
         )
     }));

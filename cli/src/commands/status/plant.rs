@@ -1,12 +1,14 @@
 //! `slotbar status NET --interface`: every board of a network, and how the plant differs from the file.
 
-use super::{Arguments, board, look_up, show};
+use super::{Arguments, BETWEEN_LOOKS, board, look_up, show};
 use crate::failure::{self, Failure};
+use crate::print;
 use crate::project::Project;
 use serde::{Serialize, Serializer};
 use slotbar_hdl::Counter;
 use slotbar_host::plant::{Finding, LinkStatus};
 use slotbar_host::{Interface, Status};
+use slotbar_plan::SwitchPlan;
 
 #[derive(Serialize)]
 struct Look<'a> {
@@ -31,11 +33,15 @@ impl<'a> Look<'a> {
                 .findings
                 .extend(Finding::of_devices(network, *node, &status));
             let name = network.node(*node).name.as_str();
-            look_up(
-                &mut status,
-                project.switch(Some(name))?,
-                &project.image(Some(name), &board.hardware())?,
-            );
+            let switch = project.switch(Some(name))?;
+            match project.image(Some(name), &board.hardware()) {
+                Ok(image) => look_up(&mut status, switch, &image),
+                Err(failure) => {
+                    survey
+                        .findings
+                        .push(Finding::of_board(network, switch, failure.message))
+                }
+            }
             switches.push((name, status));
         }
         Ok(Self {
@@ -43,6 +49,22 @@ impl<'a> Look<'a> {
             links,
             findings: survey.findings,
         })
+    }
+
+    /// Prints it, or just the `chosen` switch, and says whether another look is to follow.
+    fn show(&self, arguments: &Arguments, chosen: Option<&SwitchPlan>) -> Result<bool, Failure> {
+        let Some(chosen) = chosen else {
+            return show(arguments, self, &self.lines());
+        };
+        let Some((_, status)) = self.switches.iter().find(|(name, _)| *name == chosen.name) else {
+            let cause = self.findings.first().map(|it| format!("; {}", it.message));
+            return Err(differs(&format!(
+                "{} does not answer{}",
+                chosen.name,
+                cause.unwrap_or_default()
+            )));
+        };
+        show(arguments, status, &board::lines(status))
     }
 
     fn lines(&self) -> Vec<String> {
@@ -75,13 +97,18 @@ impl<'a> Look<'a> {
         }
         lines.push(String::new());
         lines.extend(self.findings.iter().map(|finding| finding.message.clone()));
-        lines.extend(
-            self.findings
-                .is_empty()
-                .then(|| "the cabling and the delays are as the file says".into()),
-        );
+        lines.extend(self.findings.is_empty().then(|| {
+            "the cabling is the file's, and every stream's delay is within its margin".into()
+        }));
         lines
     }
+}
+
+fn differs(how: &str) -> Failure {
+    Failure::new(
+        failure::Status::Fails,
+        format!("the plant differs from the file: {how}"),
+    )
 }
 
 fn summary(name: &str, status: &Status) -> String {
@@ -122,23 +149,24 @@ pub(super) fn run(
         .map(|name| project.switch(Some(name)))
         .transpose()?;
     let interface = project.interface(interface)?;
+    print::warnings(&Vec::from_iter(project.unmanaged()));
     loop {
-        let look = Look::take(project, &interface)?;
-        let own = chosen.map(|switch| look.switches.iter().find(|(name, _)| *name == switch.name));
-        let goes_on = match own {
-            Some(Some((_, status))) => show(arguments, status, &board::lines(status))?,
-            _ => show(arguments, &look, &look.lines())?,
-        };
-        if goes_on {
-            continue;
-        }
-        let cause = match (&look.findings[..], own) {
-            ([], Some(None)) => {
-                "the manager does not reach that switch; ask it over its serial port".into()
+        let shown = Look::take(project, &interface)
+            .and_then(|look| Ok((look.show(arguments, chosen)?, look)));
+        match shown {
+            Ok((true, _)) => {}
+            Ok((false, look)) => {
+                return look
+                    .findings
+                    .first()
+                    .map_or(Ok(()), |first| Err(differs(&first.message)));
             }
-            ([], _) => return Ok(()),
-            ([first, ..], _) => format!("the plant differs from the file: {}", first.message),
-        };
-        return Err(Failure::new(failure::Status::Fails, cause));
+            // Boards and cables come and go while they are watched.
+            Err(failure) if arguments.watch => {
+                print::warnings(&[failure.message]);
+                std::thread::sleep(BETWEEN_LOOKS);
+            }
+            Err(failure) => return Err(failure),
+        }
     }
 }

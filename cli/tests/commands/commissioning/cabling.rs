@@ -1,10 +1,13 @@
 //! Finding boards, comparing their cables with a file, and who may do so.
 
 use super::*;
+use slotbar_config::Chip;
+use slotbar_hdl::{RMII, Size};
 use slotbar_host::Connection;
 use slotbar_host::plant::{FarEnd, scan};
 use slotbar_plan::{End, Nanos};
 use slotbar_sim::Deviation;
+use slotbar_sim::board::VirtualBench;
 
 fn findings(interface: &Interface, text: &str) -> Vec<(&'static str, String)> {
     let network = network(text);
@@ -121,6 +124,15 @@ fn a_scan_measures_what_is_there_and_a_survey_names_what_differs() {
         &right.replace("'sw3:1'", "'sw3:2'"),
         &[("missing_cable", "sw3:2 - io has no link")],
     );
+    let other = right.replace("ports = 3", "ports = 3, interface = 'mii'");
+    assert_finds(
+        &pc,
+        &other,
+        &[(
+            "other_board",
+            "ports are RMII, RMII, RMII, and those of sw1 are MII",
+        )],
+    );
     let further = right.replace("count = 3", "count = 4").replace(
         "'io', 'sw3:1']",
         "'sw3:1', 'sw4:0']}, {ends = ['io', 'sw4:1']",
@@ -141,4 +153,39 @@ fn a_scan_measures_what_is_there_and_a_survey_names_what_differs() {
         ("swapped_cable", "loaded as sw3"),
     ];
     assert_finds(&pc, exchanged, &expected);
+    let shorter = exchanged.replace(", {ends = ['sw1:1', 'sw3:0']}", "");
+    assert_finds(&pc, &shorter, &[("other_name", "loaded as sw3")]);
+}
+
+#[test]
+fn a_board_at_another_port_is_found_there_and_a_loop_ends_a_scan() {
+    let network = network(PAIR);
+    let slotbar = network.slotbar(NodeId(0)).unwrap();
+    let blank = Chip::new(Size::Ecp5, true)
+        .blank(&[&RMII; 3])
+        .unwrap()
+        .on_board();
+    let (own, cards) = UnixDatagram::pair().unwrap();
+    let (bench, pc) = (
+        VirtualBench::with_computer(&[blank; 2], slotbar, 1, &cards).unwrap(),
+        interface(own),
+    );
+    let mut cables = vec![[(2, 0), (0, 0)], [(0, 2), (1, 0)]];
+    bench.recable(cables.clone());
+    bench.wait(Nanos(2_500_000));
+    let text = &PAIR[..PAIR.find("{ends = ['guest1'").unwrap()];
+    assert_finds(
+        &pc,
+        &format!("{text}]"),
+        &[("swapped_cable", "is in port 2 of sw1; move it to port 1")],
+    );
+    cables.push([(0, 1), (1, 1)]);
+    bench.recable(cables);
+    bench.wait(Nanos(2_500_000));
+    assert!(
+        scan(&pc)
+            .unwrap_err()
+            .to_string()
+            .contains("a loop through sw1")
+    );
 }

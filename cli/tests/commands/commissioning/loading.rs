@@ -142,6 +142,33 @@ fn a_load_that_is_cut_off_leaves_all_boards_on_one_plan() {
             .iter()
             .all(|status| status.locked && status.lock_losses == 0)
     );
+
+    // No board is told to pass the commit on, and the second one's own is turned into another staging.
+    let pc = cable.plug_in(move |frame| {
+        let is_far_commit = commit(frame) && frame[17] >> 5 != 0;
+        let mut frame = frame.to_vec();
+        let mut change = |register: Register, value| {
+            let address = register.address().to_be_bytes();
+            let command = frame
+                .windows(4)
+                .position(|it| it[0] & 0xC0 == 0x80 && it[2..] == address);
+            command
+                .into_iter()
+                .for_each(|place| frame[place + 5] = value);
+        };
+        change(Register::CommitPorts, 0);
+        if is_far_commit {
+            change(Register::ScriptState, 1);
+        }
+        (vec![frame], false)
+    });
+    let changes = load(&pc, PAIR).unwrap();
+    assert!(matches!(changes[0], Change::SwappedAtNs(_)), "{changes:?}");
+    assert_eq!(
+        changes[1],
+        Change::Restarted("it missed the moment of the swap".into())
+    );
+    assert!(statuses(&pc).iter().all(|status| status.bank == 1));
 }
 
 #[test]
@@ -178,10 +205,8 @@ fn frames_that_are_lost_repeated_or_replayed_change_nothing_and_a_board_that_los
 
     boards.power_cycle(NodeId(1)).unwrap();
     let mut survey = Survey::take(&pc, &network(PAIR)).unwrap();
-    assert_eq!(
-        slotbar_host::unloaded(survey.boards.iter_mut().map(|(_, board)| board)).unwrap(),
-        [false, true]
-    );
+    let numbers = slotbar_host::load_numbers(survey.boards.iter_mut().map(|(_, board)| board));
+    assert!(matches!(numbers.unwrap()[..], [Some(_), None]));
 }
 
 /// Both directions of every cable carry a stream and more best-effort frames than fit beside it.
@@ -236,5 +261,27 @@ fn in_the_shortest_cycle_under_full_green_load_a_swap_costs_no_scheduled_frame()
             .drops
             .iter()
             .any(|drop| drop.reason == "tx_queue_full")
+    );
+}
+
+#[test]
+fn over_serial_ports_too_the_boards_commit_together() {
+    let (boards, [socket]) = blank_boards(PAIR, &Options::default(), ["pc"]);
+    let ports = format!(
+        "--port sw1={} --port sw2={}",
+        boards.terminals()[0],
+        boards.terminals()[1]
+    );
+    let run = crate::networks::folder_with(PAIR).run(&format!("load network.toml {ports}"));
+    assert!(
+        run.status == 0 && !run.stderr.contains("one by one"),
+        "{}",
+        run.stderr
+    );
+    assert!(
+        statuses(&interface(socket))
+            .iter()
+            .map(|status| (status.cycle_ns, status.bank))
+            .eq([(250_000, 1); 2])
     );
 }
