@@ -75,7 +75,8 @@ impl<'a> Watch<'a> {
             .iter()
             .for_each(|(name, _)| _ = self.loaded.remove(name));
         load(self.project, boards, epoch, self.arguments.json)?;
-        let numbered = numbers(boards)?.into_iter().zip(boards);
+        // If a board loses power just now, the next look finds them all unloaded.
+        let numbered = numbers(boards).unwrap_or_default().into_iter().zip(boards);
         self.loaded
             .extend(numbered.filter_map(|(number, (name, _))| Some((*name, number?))));
         Ok(())

@@ -59,6 +59,7 @@ fn blank_boards_are_scanned_loaded_and_run_with_no_scheduled_frame_lost() {
     let shown = |line: &str| {
         let said = output(line);
         let wanted = format!("$ {line}\n{said}");
+        println!("{wanted}");
         assert!(
             varying
                 .replace_all(&page, "")
