@@ -8,8 +8,8 @@ use slotbar_plan::{Network, Plan, SwitchPlan};
 /// The bytes of a blank board's pin device each way: on an ECP5, and on an iCE40.
 const BLANK_PIN_BYTES: [usize; 2] = [16, 8];
 
-/// With more, the queues of fragmentation or priorities take the 57th block RAM of an LFE5U-25F's 56.
-const MOST_PORTS_WITH_ALL_OPTIONS: usize = 2;
+/// The ports that leave room for an end station with the large memories and every option.
+const MOST_PORTS_WITH_PRIORITIES: usize = 2;
 
 /// What a board's FPGA has room for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,11 +49,14 @@ impl Chip {
     pub fn blank(self, ports: &[&'static PortType]) -> Result<Hardware, Error> {
         let mut features = vec![Feature::Holding];
         if self.is_ecp5 {
-            features.extend([Feature::Management, Feature::Polling]);
+            features.extend([
+                Feature::Management,
+                Feature::Polling,
+                Feature::Fragmentation,
+            ]);
         }
-        if self.is_ecp5 && ports.len() <= MOST_PORTS_WITH_ALL_OPTIONS {
-            features.push(Feature::Fragmentation);
-            features.extend((self.size == Size::Ecp5).then_some(Feature::Priorities));
+        if self.size == Size::Ecp5 && ports.len() <= MOST_PORTS_WITH_PRIORITIES {
+            features.push(Feature::Priorities);
         }
         let bytes = BLANK_PIN_BYTES[usize::from(!self.is_ecp5)];
         Hardware::with_ports(ports, self.size)

@@ -3,7 +3,7 @@
 use crate::failure::{Failure, Status};
 use crate::print;
 use crate::project::{Project, Source, chip};
-use slotbar_boards::{Board, Build, IoReport, build_for_phys};
+use slotbar_boards::{Board, Build, Error, IoReport, build_for_phys};
 use slotbar_hdl::{Feature, Hardware, Image, Schedule};
 use slotbar_spec::Phy;
 use std::path::PathBuf;
@@ -63,9 +63,13 @@ fn blank(arguments: &Arguments, board: &Board) -> Result<Design, Failure> {
     Ok((hardware, Image::blank(&hardware), phys.collect()))
 }
 
-fn planned(arguments: &Arguments, source: &Source, board: &Board) -> Result<Design, Failure> {
-    let (project, name) = (Project::open(source)?, arguments.switch.as_deref());
-    let (mut hardware, mut image) = project.board_gateware(name, board)?;
+/// The design of a file's switch, or of the tester that is made from it.
+fn planned(
+    arguments: &Arguments,
+    project: &Project,
+    board: &Board,
+    (mut hardware, mut image): (Hardware, Image),
+) -> Result<Design, Failure> {
     if arguments.tester && board.most_ports() < hardware.tester().phys() {
         hardware = lone_tester(board, hardware)?;
         image = Image::blank(&hardware);
@@ -78,17 +82,62 @@ fn planned(arguments: &Arguments, source: &Source, board: &Board) -> Result<Desi
         let empty = Image::new(&hardware, &Schedule::new(project.plan.cycle.0 as u64));
         image = empty.map_err(|cause| Failure::new(Status::Fails, cause))?;
     }
-    Ok((hardware, image, project.phys(name, &hardware)?))
+    Ok((
+        hardware,
+        image,
+        project.phys(arguments.switch.as_deref(), &hardware)?,
+    ))
+}
+
+fn build(
+    arguments: &Arguments,
+    board: &Board,
+    (hardware, image, phys): &Design,
+) -> Result<Build, Error> {
+    build_for_phys(
+        board,
+        hardware,
+        image,
+        phys,
+        &arguments.output,
+        &mut |step: &str| print::note(step),
+    )
+}
+
+/// Builds a file's switch. Management that the file has not asked for is left out if the chip has no room for it.
+fn build_planned(arguments: &Arguments, source: &Source, board: &Board) -> Result<Build, Failure> {
+    let (project, name) = (Project::open(source)?, arguments.switch.as_deref());
+    let design = planned(
+        arguments,
+        &project,
+        board,
+        project.board_gateware(name, board)?,
+    )?;
+    let cause = match build(arguments, board, &design) {
+        Err(Error::Unmet(cause)) if design.0.has(Feature::Management) => cause,
+        built => return Ok(built?),
+    };
+    let asked = planned(
+        arguments,
+        &project,
+        board,
+        project.gateware(name, board.size())?,
+    )?;
+    if asked.0.has(Feature::Management) {
+        return Err(Error::Unmet(cause).into());
+    }
+    print::warnings(&[format!(
+        "{cause}, so it is built again without management over Ethernet; `management = false` saves the first try"
+    )]);
+    Ok(build(arguments, board, &asked)?)
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let board = Board::named(&arguments.board)?;
-    let (hardware, image, phys) = match &arguments.source {
-        Some(source) => planned(arguments, source, &board)?,
-        None => blank(arguments, &board)?,
+    let build = match &arguments.source {
+        Some(source) => build_planned(arguments, source, &board)?,
+        None => build(arguments, &board, &blank(arguments, &board)?)?,
     };
-    let (folder, mut progress) = (&arguments.output, |step: &str| print::note(step));
-    let build = build_for_phys(&board, &hardware, &image, &phys, folder, &mut progress)?;
     print::warnings(&build.warnings);
     if arguments.json {
         print::json(&build)

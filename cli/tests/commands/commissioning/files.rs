@@ -140,3 +140,43 @@ fn a_cable_that_is_longer_than_its_file_says_loses_frames_until_its_delay_is_sta
     let measured = text.replacen("length = '37m'", "delay = '1435ns'", 1);
     folder_with(&measured).json("sim network.toml --time 1ms --cable s0:1=137m --phy-offset s1:0=200ns --phy-offset s0:1=200ns");
 }
+
+/// The tools are mocks of a chip that has room for nothing.
+#[test]
+fn a_build_that_does_not_fit_is_tried_without_management_unless_the_file_asks_for_it() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = crate::Folder::new();
+    std::fs::create_dir(folder.path("bin")).unwrap();
+    for (tool, script) in [
+        (
+            "yosys",
+            r#"echo '{"design": {"num_cells_by_type": {}}}' > cells.json"#,
+        ),
+        ("nextpnr-ecp5", "echo 'Info: DP16KD: 57/ 56 101%'; exit 1"),
+        ("ecppack", ""),
+    ] {
+        let path = folder.path(&format!("bin/{tool}"));
+        std::fs::write(&path, format!("#!/bin/sh\n{script}\n")).unwrap();
+        std::fs::set_permissions(path, PermissionsExt::from_mode(0o755)).unwrap();
+    }
+    let build = || {
+        let mut command = folder.slotbar("build network.toml --board colorlight-i5 -o out");
+        let run = crate::run(
+            command
+                .env("PATH", folder.path("bin"))
+                .env("SLOTBAR_TOOLS", "path"),
+        );
+        assert!(
+            run.status == 1 && run.stderr.contains("needs 57 DP16KD"),
+            "{}",
+            run.stderr
+        );
+        (
+            run.stderr.contains("built again without management"),
+            folder.read("out/work/slotbar.v").contains("$agent"),
+        )
+    };
+    assert_eq!(build(), (true, false));
+    folder.edit("[[switch]]", "[[switch]]\nmanagement = true");
+    assert_eq!(build(), (false, true));
+}
