@@ -86,7 +86,7 @@ mod tests {
         for (name, _) in BOARDS {
             let board = Board::named(name).unwrap();
             let (phys, most) = match *name {
-                "colorlight-i5" | "colorlight-i9" => (&["b50612d", "b50612d", "dp83848"][..], 6),
+                "colorlight-i5" | "colorlight-i9" => (&["b50612d"; 2][..], 6),
                 _ if name.contains("-v7") || name.ends_with("b-v6.1") => (&["b50612d"; 2][..], 2),
                 _ if name.contains("5a-75") => (&["rtl8211f"; 2][..], 2),
                 _ => (&["dp83848"; 2][..], 4),

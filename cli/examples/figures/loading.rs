@@ -12,7 +12,7 @@ use std::sync::Arc;
 const TEMPLATE: &str = include_str!("../../src/commands/drives.toml");
 
 /// The lines of the table `loading`. A name such as `loading-100` gives any other.
-const BOARDS: [usize; 2] = [4, 16];
+const BOARDS: [usize; 3] = [4, 8, 16];
 
 fn print_row(boards: usize) -> Outcome<()> {
     let text = format!(
