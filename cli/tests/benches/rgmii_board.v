@@ -14,8 +14,9 @@ module bench;
     reg [1:0] rx_ctl = 0;
     reg [7:0] rxd = 0;
     // Port 0 has the higher address, so the bitstream has to find out which PHY is whose.
-    rtl8211f #(1, 7) phy0 (mdc, mdio, rxc[0]);
-    rtl8211f #(0, 12) phy1 (mdc, mdio, rxc[1]);
+    reg [1:0] cabled = 2'b01;
+    rtl8211f #(1, 7) phy0 (mdc, mdio, cabled[0], rxc[0]);
+    rtl8211f #(0, 12) phy1 (mdc, mdio, cabled[1], rxc[1]);
     slotbar_board fpga (
         .oscillator(oscillator), .uart_rx(1'b1), .hurry_n(1'b0), .cycle_start(cycle_start),
         .bus_mdc(mdc), .bus_mdio(mdio), .bus_reset_n(reset_n), .link_led0(link[0]), .link_led1(link[1]),
@@ -65,6 +66,7 @@ module bench;
     initial begin
         for (i = 64; i < 544; i = i + 1) crc = (crc >> 1) ^ (crc[0] ^ frame[i] ? 32'hEDB88320 : 0);
         frame[575:544] = ~crc;
+        wait (link === 2'b01 && !phy0.broadcast) cabled = 2'b11;
         wait (link === 2'b11);
         in_window(-1);
         $display("red: %s, %0d nibbles, %0d wrong, aborted %0d", timing, count, wrong, aborted);
@@ -74,13 +76,13 @@ module bench;
         $display("red with RX_ER: %s, %0d nibbles, aborted %0d", timing, count, aborted);
         $finish;
     end
-    initial #900000 $finish;
+    initial #1500000 $finish;
     always @(posedge oscillator) if (link === 2'b11 && ^{txc, tx_ctl, txd} === 1'bx) $display("x at %0d", $time);
 endmodule
 
 // It answers at address 0 too until it is told not to. Its far end has a gigabit and energy-efficient
 // Ethernet, so RXC runs at 25 MHz only after a negotiation in which neither was offered.
-module rtl8211f #(parameter ADDRESS = 1, PHASE_NS = 0) (input mdc, inout mdio, output rxc);
+module rtl8211f #(parameter ADDRESS = 1, PHASE_NS = 0) (input mdc, inout mdio, input cabled, output rxc);
     reg [63:0] heard = 0;
     reg [17:0] answer = ~0;
     reg [15:0] offer = 16'h01E1, gigabit = 16'h0200, eee = 6, mmd = 0, mmd_address = 0;
@@ -97,7 +99,7 @@ module rtl8211f #(parameter ADDRESS = 1, PHASE_NS = 0) (input mdc, inout mdio, o
         heard = {heard, mdio};
         answer <= {answer, 1'b1};
         if (heard[45:10] == 36'hF_FFFF_FFF6 && hears(heard[9:5])) case (heard[4:0])
-            1: answer <= {2'b10, 16'h782D};
+            1: answer <= {2'b10, cabled ? 16'h782D : 16'h7809};
             2: answer <= {2'b10, 16'h001C};
             3: answer <= {2'b10, 16'hC916};
             4: answer <= {2'b10, offer};

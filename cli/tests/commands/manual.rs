@@ -3,7 +3,7 @@
 
 use crate::checkout;
 use slotbar_boards::Board;
-use slotbar_hdl::{Counter, Feature, Hardware, PortKind, Register};
+use slotbar_hdl::{Counter, Feature, Hardware, PortKind, RGMII, RMII, Register};
 use slotbar_plan::{Network, PortType, SwitchTiming};
 use std::path::Path;
 
@@ -70,8 +70,8 @@ fn assert_rgmii_boards(root: &Path) {
     ] {
         let name = format!("colorlight-{name}");
         let board = Board::named(&name).unwrap();
-        let types = Vec::from_iter(board.blank_ports().iter().map(|port| port.port_type));
-        let hardware = Hardware::with_ports(&types, board.size()).unwrap();
+        let types = &[&RGMII, &RGMII, &RMII, &RMII][..board.most_ports().min(4)];
+        let hardware = Hardware::with_ports(types, board.size()).unwrap();
         let path = root.join(format!("constraints/{name}-rgmii.lpf"));
         assert_current(&path, &board.constraints(&hardware).unwrap());
         if name == "colorlight-5a-75b" {

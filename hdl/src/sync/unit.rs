@@ -103,6 +103,9 @@ impl Logic for SyncUnit {
         self.ready.next = 0.into();
         self.visited.next = 0.into();
         self.occupied.next = 0.into();
+        // rust-hdl wants these driven in a switch with no guest too.
+        self.guest_port.next = 0.into();
+        self.guest_dibit.next = self.sender.claim.val().dibit;
         for guest in 0..self.guests.len() {
             self.guest_port.next = self.guests[guest].port.val();
             if self.guests[guest].sends.val() {

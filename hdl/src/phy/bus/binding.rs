@@ -2,7 +2,8 @@
 //!
 //! A PHY is known by its rank: how many have a lower address. At first the ports take the ranks in
 //! order. If one port's clock, and no other's, stops while a PHY is isolated, that port takes the PHY's
-//! rank, and leaves its own to the port that had it. So no board has to state its addresses.
+//! rank, and leaves its own to the port that had it. So no board has to state its addresses. The clock of a
+//! PHY with no link may stop by itself just then, so a try in which several stop is repeated, up to 7 times.
 
 use super::sequencer::Progress;
 use crate::hardware::PortType;
@@ -29,6 +30,10 @@ pub(super) struct Binding {
     pub states: Vec<Signal<Out, Bits<3>>>,
     /// A bit for each of them that is `Up`.
     pub links: Signal<Out, Bits<8>>,
+    /// The PHY that was isolated last is to be isolated again.
+    pub repeats: Signal<Out, Bit>,
+    is_repeated: DFF<Bit>,
+    repetitions: DFF<Bits<3>>,
     /// That of the PHY that is being visited.
     rank: DFF<Bits<6>>,
     ranks: Vec<DFF<Bits<6>>>,
@@ -53,14 +58,15 @@ impl Binding {
         build!(states: several(ports.len()), ranks: several(ports.len()), verdicts: several(ports.len()),
             first_ranks: (0..ports.len()).map(|port| constant(first_rank(port))).collect(),
             no_module: constant(LinkState::NoModule as u64), up: constant(LinkState::Up as u64);
-            clock, reset, progress, state, alive, links, rank, was_alive, stopped, others, vacated, up_ports)
+            clock, reset, progress, state, alive, links, repeats, is_repeated, repetitions, rank, was_alive,
+            stopped, others, vacated, up_ports)
     }
 }
 
 impl Logic for Binding {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, rank, was_alive);
+        dff_setup!(self, clock, rank, was_alive, is_repeated, repetitions);
         if self.progress.val().round_ends || self.reset.val() {
             self.rank.d.next = 0.into();
         } else if self.progress.val().visit_ends {
@@ -71,6 +77,16 @@ impl Logic for Binding {
         }
         self.stopped.next = self.was_alive.q.val() & !self.alive.val();
         self.others.next = self.stopped.val() & (self.stopped.val() - 1);
+        if self.reset.val() {
+            self.repetitions.d.next = 0.into();
+        } else if self.progress.val().is_isolated {
+            self.is_repeated.d.next = false;
+            if self.others.val().any() && !self.repetitions.q.val().all() {
+                self.is_repeated.d.next = true;
+                self.repetitions.d.next = self.repetitions.q.val() + 1;
+            }
+        }
+        self.repeats.next = self.is_repeated.q.val();
         self.vacated.next = self.rank.q.val();
         for i in 0..self.ranks.len() {
             if self.stopped.val().get_bit(i) {

@@ -33,6 +33,8 @@ pub(super) struct BusSequencer {
     pub frame_ends: Signal<In, Bit>,
     /// The frame's last 17 bits on the line. A PHY that answers pulls the first of them low.
     pub heard: Signal<In, Bits<17>>,
+    /// The PHY that was isolated last is to be isolated again.
+    pub repeats: Signal<In, Bit>,
     /// The frame to send.
     pub frame: Signal<Out, Bits<32>>,
     /// What has happened.
@@ -66,7 +68,7 @@ impl Default for BusSequencer {
         let state = |state: LinkState| constant(state as u64);
         build!(one: constant(1), down: state(LinkState::Down), slower: state(LinkState::Slower),
             not_negotiating: state(LinkState::NotNegotiating), up: state(LinkState::Up);
-            clock, reset, preamble_ends, frame_ends, heard, frame, progress, state, steps, step, address,
+            clock, reset, preamble_ends, frame_ends, heard, repeats, frame, progress, state, steps, step, address,
             second_pass, set_up, probed, has_link, full_duplex, verdict, happened, own_bit, is_absent, news,
             leaves)
     }
@@ -116,7 +118,7 @@ impl Logic for BusSequencer {
                 self.full_duplex.d.next = self.heard.val().get_bit(8);
             } else if self.step.q.val() == BusStep::ReadExpansion {
                 self.verdict.d.next = self.news.val();
-            } else if self.step.q.val() == BusStep::Rejoin {
+            } else if self.step.q.val() == BusStep::Rejoin && !self.repeats.val() {
                 self.probed.d.next = self.probed.q.val() | self.own_bit.val();
             }
             if self.leaves.val() {

@@ -146,7 +146,7 @@ impl Logic for BusSteps {
                 self.word.next = 0x6018_0000.into();
                 self.following.next = BusStep::Isolate;
             }
-            // An isolated PHY keeps its link, and lets go of RXC.
+            // Clause 22 has an isolated PHY let go of its receive clock.
             BusStep::Isolate => {
                 self.word.next = 0x5002_1400.into();
                 self.following.next = BusStep::Rejoin;

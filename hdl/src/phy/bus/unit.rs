@@ -82,6 +82,7 @@ impl Logic for SharedBus {
             self.turn.q.val() && self.beat.val().all() && self.position.val() == 31;
         self.sequencer.frame_ends.next = self.turn.q.val() && self.frame_ends.val();
         self.sequencer.heard.next = self.heard.q.val();
+        self.sequencer.repeats.next = self.binding.repeats.val();
         self.binding.reset.next = self.reset.val();
         self.binding.progress.next = self.sequencer.progress.val();
         self.binding.state.next = self.sequencer.state.val();
