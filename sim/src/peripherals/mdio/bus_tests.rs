@@ -50,6 +50,8 @@ struct Rig {
     outputs: Outputs,
     /// A bit for each port that has been in use at some time.
     were_up: u8,
+    /// Both ports lose their clocks during the next isolation, and whether that has begun.
+    both_stop: Option<bool>,
 }
 
 impl Rig {
@@ -67,6 +69,7 @@ impl Rig {
             },
             outputs: Outputs::default(),
             were_up: 0,
+            both_stop: None,
         };
         rig.run(20);
         rig.inputs.rst = false;
@@ -77,9 +80,19 @@ impl Rig {
     fn run(&mut self, clocks: usize) {
         for clock in 0..clocks {
             self.inputs.clk = false;
+            let isolates = self
+                .phys
+                .iter()
+                .any(|phy| phy.data_path() == DataPath::Isolated);
+            self.both_stop = self
+                .both_stop
+                .filter(|&has_begun| isolates || !has_begun)
+                .map(|_| isolates);
             for (pins, phy) in self.inputs.ports.iter_mut().zip(&self.phys[..2]) {
-                pins.rx_clk =
-                    clock % 2 == 0 && phy.has_clock() && phy.data_path() != DataPath::Isolated;
+                pins.rx_clk = clock % 2 == 0
+                    && phy.has_clock()
+                    && phy.data_path() != DataPath::Isolated
+                    && self.both_stop != Some(true);
             }
             self.engine.step(&self.inputs);
             self.inputs.clk = true;
@@ -147,6 +160,20 @@ fn each_port_gets_the_link_of_its_own_phy_whatever_their_addresses() {
         );
         rig.assert_set_up();
     }
+}
+
+#[test]
+fn a_phy_is_isolated_again_if_the_other_ports_clock_stops_too() {
+    let mut rig = Rig::new(
+        [(7, Fitting::Cabled), (1, Fitting::Unplugged)]
+            .map(|(address, it)| phy("rtl8211f", address, it, &[])),
+    );
+    rig.both_stop = Some(false);
+    rig.settled();
+    assert_eq!(
+        (rig.settled(), rig.both_stop),
+        ([LinkState::Up, LinkState::Down], None)
+    );
 }
 
 #[test]
