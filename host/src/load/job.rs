@@ -175,6 +175,12 @@ impl<'a> Job<'a> {
             .restart(&self.end_station, writes.collect(), epoch)
     }
 
+    /// Makes its static addresses the image's.
+    pub fn write_stations(&mut self) -> Result<(), Error> {
+        let writes = self.station_writes()?;
+        self.board.write_words(writes)
+    }
+
     /// The writes that make its static addresses the image's.
     pub fn station_writes(&mut self) -> Result<Vec<(u16, u16)>, Error> {
         let (old, new) = (self.board.stations()?, self.image.static_stations());

@@ -53,8 +53,7 @@ pub(super) fn change(jobs: &mut [Job], epoch: Option<Epoch>) -> Result<i64, Erro
         job.write_settings(Epoch::none())?;
     }
     for job in jobs {
-        let writes = job.station_writes()?;
-        job.board.write_words(writes)?;
+        job.write_stations()?;
     }
     Ok(swap_ns)
 }

@@ -211,8 +211,7 @@ impl Load<'_, '_> {
             job.board
                 .write(&[(Register::ScriptState, ScriptState::Idle as u64)])?;
             job.write_settings(Epoch::none())?;
-            let writes = job.station_writes()?;
-            job.board.write_words(writes)
+            job.write_stations()
         });
         finished.map(drop)
     }
@@ -251,10 +250,11 @@ pub(super) fn change(jobs: &mut [Job], epoch: Option<Epoch>) -> Result<i64, Erro
         load.arm(0, |_, _| Vec::new())?;
         let mut window_ns = LEAST_WINDOW_NS + 3 * stopwatch.elapsed_ns(load.jobs[0].board)?;
         for _ in 0..ATTEMPTS {
-            if swap_ns.is_none() {
-                swap_ns = load.swap(&times, window_ns.min(LONGEST_STEP_NS))?;
-                window_ns *= 4;
+            swap_ns = load.swap(&times, window_ns.min(LONGEST_STEP_NS))?;
+            if swap_ns.is_some() {
+                break;
             }
+            window_ns *= 4;
         }
     } else if load.restart(epoch)? {
         swap_ns = Some(0);
